@@ -1,0 +1,83 @@
+"""Field types for site files, tank files and request bodies: text with a unit in, SI out."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationInfo,
+    WithJsonSchema,
+)
+
+from engine.errors import InputError
+from engine.units import Dimension, parse_quantity
+
+
+class Section(BaseModel):
+    """A table of a TOML file. Unknown keys are errors."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+def _parser(dimension: Dimension) -> Callable[[object], float]:
+    return lambda value: parse_quantity(str(value), dimension)
+
+
+def _written(example: str) -> WithJsonSchema:
+    return WithJsonSchema({"type": "string", "examples": [example]}, mode="validation")
+
+
+def _positive(value: float) -> float:
+    if value <= 0:
+        raise InputError("must be more than zero")
+    return value
+
+
+def _not_negative(value: float) -> float:
+    if value < 0:
+        raise InputError("cannot be negative")
+    return value
+
+
+def _beside_file(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path())
+    return folder / path
+
+
+def _existing(path: Path) -> Path:
+    if not path.is_file():
+        raise InputError(f"there is no file {path}; a path is relative to the file that names it")
+    return path
+
+
+Positive = AfterValidator(_positive)
+NotNegative = AfterValidator(_not_negative)
+
+Length = Annotated[float, BeforeValidator(_parser(Dimension.LENGTH)), _written("1528 mm")]
+Area = Annotated[float, BeforeValidator(_parser(Dimension.AREA)), _written("140 m2")]
+Volume = Annotated[float, BeforeValidator(_parser(Dimension.VOLUME)), _written("180 bbl")]
+Mass = Annotated[float, BeforeValidator(_parser(Dimension.MASS)), _written("12 t")]
+Density = Annotated[
+    float, BeforeValidator(_parser(Dimension.DENSITY)), Positive, _written("850 kg/m3")
+]
+Temperature = Annotated[float, BeforeValidator(_parser(Dimension.TEMPERATURE)), _written("25 degC")]
+TemperatureDifference = Annotated[
+    float, BeforeValidator(_parser(Dimension.TEMPERATURE_DIFFERENCE)), _written("0.5 degC")
+]
+Expansion = Annotated[float, BeforeValidator(_parser(Dimension.EXPANSION)), _written("11e-6 /degC")]
+Pressure = Annotated[float, BeforeValidator(_parser(Dimension.PRESSURE)), _written("1013 hPa")]
+Angle = Annotated[float, BeforeValidator(_parser(Dimension.ANGLE)), _written("90 deg")]
+Duration = Annotated[
+    float, BeforeValidator(_parser(Dimension.DURATION)), NotNegative, _written("30 min")
+]
+Ratio = Annotated[float, BeforeValidator(_parser(Dimension.RATIO)), _written("0.3 %")]
+Speed = Annotated[float, BeforeValidator(_parser(Dimension.SPEED)), _written("2 m/h")]
+Flow = Annotated[float, BeforeValidator(_parser(Dimension.FLOW)), _written("30 m3/h")]
+Resistance = Annotated[float, BeforeValidator(_parser(Dimension.RESISTANCE)), _written("100 ohm")]
+
+RelativePath = Annotated[Path, AfterValidator(_beside_file)]
+ExistingFile = Annotated[RelativePath, AfterValidator(_existing)]

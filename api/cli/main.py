@@ -1,0 +1,64 @@
+"""The entry point. A command's module is imported only when it runs, so that help is quick."""
+
+import sys
+from importlib import import_module
+
+import click
+
+from engine.errors import InnageError, InputError
+
+# Each name is a module of this package that holds a click command called `command`.
+COMMANDS = {
+    "demo": "Run the whole chain on simulated instruments.",
+    "survey": "Survey a tank with a total station.",
+    "points": "Read a surveyor's file.",
+    "fit": "Fit the shell to surveyed points.",
+    "table": "Make a capacity table or a certificate.",
+    "volume": "Look volumes up in a table.",
+    "compare": "Compare two calibrations of one tank.",
+    "tilt": "Estimate a horizontal tank's tilt and roll from deliveries.",
+    "vcf": "Volume correction factors by API MPMS 11.1.",
+    "init": "Write a commented site file.",
+    "check": "Validate a site file or a tank file.",
+    "serve": "Run the service.",
+    "read": "Read one device once, showing its frames.",
+    "simulate": "Run simulated instruments.",
+    "explain": "Show how a tank's figures were computed.",
+    "production": "A period's oil and water.",
+    "report": "A daily or monthly report.",
+    "recompute": "Compute a past period again from its readings.",
+    "registers": "List the Modbus server's registers.",
+    "token": "Make, list and revoke access tokens.",
+    "backup": "Copy the database, also while the service runs.",
+    "restore": "Put a backup in the database's place.",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"api.cli.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise
+        except (InnageError, OSError) as error:
+            click.echo(f"error: {error}", err=True)
+            sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+@click.group("innage", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="innage")
+def main() -> None:
+    """Oil tank calibration and live inventory."""

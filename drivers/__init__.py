@@ -1,0 +1,1 @@
+"""Instruments' protocols and the files that people save."""

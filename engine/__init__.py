@@ -1,0 +1,1 @@
+"""Pure mathematics and its types. No I/O, no clock."""

@@ -1,0 +1,1 @@
+"""From a level and a temperature to standard volume and mass."""

@@ -1,0 +1,62 @@
+"""What is known of a tank at one moment: the inputs, the figures and the movement."""
+
+from typing import Literal, NamedTuple
+
+from engine.quality import Quality, Reading
+
+
+class Observation(NamedTuple):
+    """The inputs of one inventory. None stands for an input that the tank does not have."""
+
+    time: float
+    level: Reading | None = None  # innage above the dip plate, after the gauge's corrections
+    temperature: Reading | None = None
+    water_level: Reading | None = None
+    air_temperature: Reading | None = None
+    density: Reading | None = None  # observed, at the liquid's temperature
+    pressure: Reading | None = None  # gauge
+    sources: tuple[tuple[str, Reading], ...] = ()  # "device.value", as read
+
+
+class Inventory(NamedTuple):
+    """The figures of API MPMS 12.1.1, unrounded. What is unknown is None."""
+
+    quality: Quality
+    reasons: tuple[str, ...] = ()
+    level_m: float | None = None
+    water_level_m: float | None = None
+    temperature_c: float | None = None
+    base_density_kg_m3: float | None = None
+    tov_m3: float | None = None
+    free_water_m3: float | None = None
+    ctsh: float | None = None
+    roof_adjustment_m3: float | None = None
+    gov_m3: float | None = None
+    ctl: float | None = None
+    gsv_m3: float | None = None
+    nsv_m3: float | None = None
+    mass_kg: float | None = None
+    weight_in_air_kg: float | None = None
+    room_m3: float | None = None
+    pumpable_m3: float | None = None
+
+
+FIGURES = Inventory._fields[2:]
+
+Direction = Literal["filling", "drawing", "at-rest", "unknown"]
+
+
+class Motion(NamedTuple):
+    direction: Direction = "unknown"
+    rate_m3_h: float | None = None
+    time_to_full_s: float | None = None
+    time_to_empty_s: float | None = None
+
+
+class TankState(NamedTuple):
+    id: str
+    time: float
+    observation: Observation
+    inventory: Inventory
+    table_id: int | None  # the issued table that the figures came from
+    motion: Motion = Motion()

@@ -1,0 +1,1 @@
+"""Capacity tables: volume against level."""

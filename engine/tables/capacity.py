@@ -1,0 +1,122 @@
+"""The capacity table that inventories are computed from."""
+
+import math
+from array import array
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+from typing import Any, Literal
+
+from engine.errors import InputError, OutOfRangeError
+
+Convention = Literal["api", "iso"]
+Shape = Literal["vertical", "horizontal", "sphere"]
+
+MILD_STEEL_PER_C = 11e-6
+# Absorbs binary rounding in unit conversions at a table's ends; far below any gauge's step.
+_ROUNDING_M = 1e-9
+
+
+@dataclass(frozen=True)
+class FloatingRoof:
+    """Between levels A and B the roof is neither landed nor afloat (ISO 7507-1, 17.3)."""
+
+    level_a_m: float
+    level_b_m: float
+    mass_kg: float  # in air
+    deducted_at_kg_m3: float | None = None  # None: the table's volumes take no account of the roof
+
+
+@dataclass(frozen=True)
+class CapacityTable:
+    """Volume against the level above the dip plate, interpolated linearly.
+
+    With no `shell_temperature_c`, no shell correction is made in service.
+    `uncertainties_m3` are expanded, k = 2, one for each row.
+    """
+
+    levels_m: Sequence[float]
+    volumes_m3: Sequence[float]
+    uncertainties_m3: Sequence[float] | None = None
+    shape: Shape | None = None
+    shell_temperature_c: float | None = None
+    convention: Convention = "api"
+    shell_expansion_per_c: float = MILD_STEEL_PER_C
+    reference_height_m: float | None = None
+    roof: FloatingRoof | None = None
+
+    def __post_init__(self) -> None:
+        for name in _COLUMNS:
+            if (column := getattr(self, name)) is not None:
+                if len(column) != len(self.levels_m) or not all(map(math.isfinite, column)):
+                    raise InputError(f"a table needs a finite number in {name} for every row")
+                object.__setattr__(self, name, array("d", column))
+        levels, volumes = self.levels_m, self.volumes_m3
+        if len(levels) < 2:
+            raise InputError("a table needs at least two rows")
+        for row in range(1, len(levels)):
+            if levels[row] <= levels[row - 1]:
+                raise InputError(f"the table's levels do not rise at {levels[row]:.4f} m")
+            if volumes[row] < volumes[row - 1]:
+                raise InputError(f"the table's volume falls as the level rises to {levels[row]:.4f} m")
+
+    @property
+    def capacity_m3(self) -> float:
+        return self.volumes_m3[-1]
+
+    def volume_at(self, level_m: float) -> float:
+        """Raises OutOfRangeError for a level outside the table."""
+        return self._interpolate(self.volumes_m3, level_m)
+
+    def uncertainty_at(self, level_m: float) -> float | None:
+        if self.uncertainties_m3 is None:
+            return None
+        return self._interpolate(self.uncertainties_m3, level_m)
+
+    def area_at(self, level_m: float) -> float:
+        """The table's slope: volume per metre of level."""
+        row = self._row_above(level_m)
+        rise_m = self.levels_m[row] - self.levels_m[row - 1]
+        return (self.volumes_m3[row] - self.volumes_m3[row - 1]) / rise_m
+
+    def level_at(self, volume_m3: float) -> float:
+        """The lowest level that holds this volume."""
+        levels, volumes = self.levels_m, self.volumes_m3
+        if not volumes[0] <= volume_m3 <= volumes[-1]:
+            raise OutOfRangeError(
+                f"volume {volume_m3:.3f} m3 is outside the table, "
+                f"{volumes[0]:.3f} to {volumes[-1]:.3f} m3"
+            )
+        row = bisect_left(volumes, volume_m3)
+        if row == 0:
+            return levels[0]
+        part = (volume_m3 - volumes[row - 1]) / (volumes[row] - volumes[row - 1])
+        return levels[row - 1] + part * (levels[row] - levels[row - 1])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, as issued tables are stored."""
+        plain = {field.name: getattr(self, field.name) for field in fields(self)}
+        plain |= {name: list(plain[name]) for name in _COLUMNS if plain[name] is not None}
+        return plain | {"roof": self.roof and asdict(self.roof)}
+
+    @classmethod
+    def from_dict(cls, plain: dict[str, Any]) -> "CapacityTable":
+        roof = plain.get("roof")
+        return cls(**plain | {"roof": roof and FloatingRoof(**roof)})
+
+    def _row_above(self, level_m: float) -> int:
+        levels = self.levels_m
+        if not levels[0] - _ROUNDING_M <= level_m <= levels[-1] + _ROUNDING_M:
+            raise OutOfRangeError(
+                f"level {level_m:.4f} m is outside the table, {levels[0]:.4f} to {levels[-1]:.4f} m"
+            )
+        return bisect_right(levels, level_m, 1, len(levels) - 1)
+
+    def _interpolate(self, column: Sequence[float], level_m: float) -> float:
+        row = self._row_above(level_m)
+        below_m = self.levels_m[row - 1]
+        part = (level_m - below_m) / (self.levels_m[row] - below_m)
+        return column[row - 1] + part * (column[row] - column[row - 1])
+
+
+_COLUMNS = ("levels_m", "volumes_m3", "uncertainties_m3")

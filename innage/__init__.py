@@ -1,0 +1,1 @@
+"""Innage's public Python API."""

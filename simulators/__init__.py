@@ -1,0 +1,1 @@
+"""Instruments that speak real wire protocols, around tanks of known truth."""

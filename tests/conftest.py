@@ -1,0 +1,20 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from tests.support.programs import unavailable
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """Other people's real files, read in place: their licences keep them out of the project."""
+    default = Path(__file__).resolve().parents[2] / "shared" / "samples"
+    folder = Path(os.environ.get("INNAGE_SAMPLES", default))
+    if not folder.is_dir():
+        unavailable("there is no folder of third-party samples; INNAGE_SAMPLES names it")
+    return folder

@@ -1,0 +1,21 @@
+"""Waiting on conditions, with a deadline."""
+
+import asyncio
+import time
+
+
+def wait_until(condition, timeout_s=30):
+    """Return the condition's first true result."""
+    deadline = time.monotonic() + timeout_s
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"still {result!r} after {timeout_s} s"
+        time.sleep(0.02)
+    return result
+
+
+async def until(condition, timeout_s=30):
+    """As wait_until, inside an event loop."""
+    async with asyncio.timeout(timeout_s):
+        while not (result := condition()):
+            await asyncio.sleep(0.005)
+    return result
