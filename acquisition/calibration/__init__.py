@@ -1,0 +1,1 @@
+"""Tank files and their field readings."""

@@ -1,0 +1,1 @@
+"""From a tank's measurements to its capacity table, by any method."""
