@@ -1,0 +1,5 @@
+"""Surveys."""
+
+from fastapi import APIRouter
+
+router = APIRouter(tags=["surveys"])

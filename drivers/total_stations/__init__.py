@@ -1,0 +1,1 @@
+"""Total stations: Leica GeoCOM and GSI Online."""

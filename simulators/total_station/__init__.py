@@ -1,0 +1,1 @@
+"""A total station inside a tank of known shape."""
