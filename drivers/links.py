@@ -1,0 +1,137 @@
+"""The way to an instrument: a TCP socket or a serial port, named by a URL."""
+
+import asyncio
+import errno
+import os
+import re
+import socket
+import termios
+from dataclasses import dataclass
+from typing import Literal
+from urllib.parse import parse_qsl, unquote, urlsplit
+
+import serial
+from serial_asyncio_fast import SerialTransport
+
+from engine.errors import InputError, UnavailableError
+
+_FORMS = "tcp://HOST:PORT, rtu+tcp://HOST:PORT or serial:///dev/ttyUSB0?baud=9600&format=8N1"
+_MAX_BAUD = 4_000_000
+
+
+class LinkError(UnavailableError):
+    """The socket or port cannot be opened."""
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    scheme: Literal["tcp", "rtu+tcp", "serial"]
+    host: str = ""
+    port: int = 0
+    path: str = ""
+    baud: int = 9600
+    format: str = "8N1"
+
+    @property
+    def place(self) -> str:
+        """The socket or port alone, whatever is spoken on it."""
+        if self.scheme == "serial":
+            return self.path
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+    @property
+    def character_s(self) -> float:
+        """How long one character takes on the wire; zero on a socket."""
+        if self.scheme != "serial":
+            return 0.0
+        data, parity, stop = self.format
+        return (1 + int(data) + (parity != "N") + int(stop)) / self.baud
+
+    def __str__(self) -> str:
+        settings = f"?baud={self.baud}&format={self.format}" if self.scheme == "serial" else ""
+        return f"{self.scheme}://{self.place}{settings}"
+
+
+def parse_link(url: str) -> Link:
+    """Read a link's URL. A serial port is 9600 8N1 unless it says otherwise."""
+    try:
+        parts = urlsplit(url.strip())
+        port = parts.port
+        (parts.hostname or "").encode("idna")
+    except ValueError:
+        raise InputError(f"{url!r} has no valid host and port; write {_FORMS}") from None
+    if "\0" in unquote(url):
+        raise InputError(f"{url!r} holds a NUL character")
+    if parts.scheme == "serial" and parts.path and not parts.netloc:
+        return _serial_link(unquote(parts.path), parts.query)
+    plain = not (parts.path.strip("/") or parts.query or parts.username)
+    if parts.scheme in ("tcp", "rtu+tcp") and parts.hostname and port and plain:
+        return Link("tcp" if parts.scheme == "tcp" else "rtu+tcp", parts.hostname, port)
+    raise InputError(f"{url!r} is not a link; write {_FORMS}")
+
+
+def _serial_link(path: str, query: str) -> Link:
+    settings = dict(parse_qsl(query, keep_blank_values=True))
+    baud, form = settings.pop("baud", "9600"), settings.pop("format", "8N1").upper()
+    if settings:
+        raise InputError(f"a serial link takes baud and format, not {', '.join(settings)}")
+    if not re.fullmatch(r"[0-9]{2,7}", baud) or not 50 <= int(baud) <= _MAX_BAUD:
+        raise InputError(f"{baud!r} is not a baud rate; write one such as baud=9600")
+    if not re.fullmatch(r"[78][NEO][12]", form):
+        raise InputError(f"{form!r} is not data bits, parity and stop bits, such as 8N1 or 7E1")
+    return Link("serial", path=path, baud=int(baud), format=form)
+
+
+async def connect(link: Link, protocol: asyncio.Protocol, timeout_s: float) -> asyncio.Transport:
+    """Open the link for `protocol`, or raise LinkError. A serial port is locked while open."""
+    loop = asyncio.get_running_loop()
+    try:
+        async with asyncio.timeout(timeout_s):
+            if link.scheme == "serial":
+                return await _connect_serial(link, protocol)
+            transport, _ = await loop.create_connection(lambda: protocol, link.host, link.port)
+            return transport
+    except (OSError, termios.error, ValueError) as error:
+        raise LinkError(f"cannot open {link.place}: {_cause(error)}") from error
+
+
+async def open_link(
+    link: Link, timeout_s: float = 5.0
+) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
+    """As `connect`, giving streams."""
+    reader = asyncio.StreamReader()
+    protocol = asyncio.StreamReaderProtocol(reader)
+    transport = await connect(link, protocol, timeout_s)
+    return reader, asyncio.StreamWriter(transport, protocol, reader, asyncio.get_running_loop())
+
+
+async def _connect_serial(link: Link, protocol: asyncio.Protocol) -> asyncio.Transport:
+    data, parity, stop = link.format
+    # pyserial opens with O_NONBLOCK, so this does not wait on the line.
+    port = serial.Serial(link.path, link.baud, int(data), parity, int(stop), exclusive=True)
+    try:
+        transport = SerialTransport(asyncio.get_running_loop(), protocol, port)
+    except BaseException:
+        port.close()
+        raise
+    try:
+        await asyncio.sleep(0)  # the transport tells the protocol in the loop's next turn
+    except asyncio.CancelledError:
+        transport.abort()
+        raise
+    return transport
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, TimeoutError):
+        return "no answer"
+    if isinstance(error, termios.error | ValueError):
+        return "the port does not take this baud rate or format"
+    number = getattr(error, "errno", None)
+    if number in (errno.EAGAIN, errno.EBUSY):
+        return "another program holds the port (a second Innage, a terminal, ModemManager?)"
+    if number == errno.EACCES:
+        return "permission denied; a serial port needs its group, usually dialout"
+    if number and not isinstance(error, socket.gaierror):
+        return os.strerror(number).lower()
+    return str(error)
