@@ -63,32 +63,40 @@ def _per(tops: list[Unit], bottoms: list[Unit]) -> list[Unit]:
 
 
 _LENGTHS = [
-    *_spelt("m metre metres meter meters metro metros", 1.0),
-    *_spelt("mm millimetre millimetres millimeter millimeters milímetros milimetros", 1e-3),
-    *_spelt("cm centimetre centimetres centimeter centimeters centímetros centimetros", 1e-2),
+    *_spelt("m metre metres meter meters metro metros mt mts", 1.0),
+    *_spelt("mm millimetre millimetres millimeter millimeters milímetros", 1e-3),
+    *_spelt("cm centimetre centimetres centimeter centimeters centímetros", 1e-2),
     *_spelt("ft foot feet pie pies '", FOOT_M),
-    *_spelt('in inch inches pulg pulgada pulgadas "', INCH_M),
+    Unit("usft", 1200 / 3937),  # the US survey foot
+    *_spelt("in ins inch inches pulg plg pulgada pulgadas \" ''", INCH_M),
 ]
 _VOLUMES = [
-    *_spelt("m3", 1.0),
-    *_spelt("L lt litre litres liter liters litro litros", 1e-3),
-    *_spelt("bbl bbls barrel barrels barril barriles", BARREL_M3),
-    *_spelt("gal gals usgal gallon gallons galón galon galones", GALLON_M3),
-    *_spelt("impgal", 0.00454609),
+    *_spelt("m3 cbm cubicmetres cubicmeters metroscúbicos kL", 1.0),
+    *_spelt("L lt lts ltr ltrs litre litres liter liters litro litros dm3", 1e-3),
+    *_spelt("bbl bbls bl bls barrel barrels barril barriles", BARREL_M3),
+    *_spelt(
+        "gal gals gallon gallons galón galones gln usgal usgals usgallons usg galus", GALLON_M3
+    ),
+    *_spelt("impgal ukgal imperialgallons ukgallons", 0.00454609),
     *_spelt("ft3", FOOT_M**3),
 ]
 _DURATIONS = [
-    *_spelt("s sec second seconds", 1.0),
+    *_spelt("s sec secs second seconds seg segundos", 1.0),
     *_spelt("ms", 1e-3),
-    *_spelt("min minute minutes", 60.0),
-    *_spelt("h hr hour hours", 3600.0),
-    *_spelt("d day days", 86400.0),
+    *_spelt("min mins minute minutes minutos", 60.0),
+    *_spelt("h hr hrs hour hours hora horas", 3600.0),
+    *_spelt("d day days día días", 86400.0),
 ]
-_RATIOS = [*_spelt("% percent", 1e-2), *_spelt("ppm", 1e-6), *_spelt("mm/m", 1e-3), Unit("m/m", 1)]
+_RATIOS = [
+    *_spelt("% percent pct", 1e-2),
+    *_spelt("ppm", 1e-6),
+    *_spelt("mm/m", 1e-3),
+    Unit("m/m", 1),
+]
 _DEGREES = [*_spelt("degC C K", 1.0), *_spelt("degF F", 1 / 1.8)]
 
 _UNITS: dict[Dimension, list[Unit]] = {
-    Dimension.LENGTH: _LENGTHS,
+    Dimension.LENGTH: [*_LENGTHS, Unit("km", 1e3)],
     Dimension.AREA: [Unit("m2", 1.0), Unit("ft2", FOOT_M**2)],
     Dimension.VOLUME: _VOLUMES,
     Dimension.MASS: [Unit("kg", 1.0), *_spelt("t tonne tonnes", 1e3), *_spelt("lb lbs", POUND_KG)],
@@ -101,8 +109,8 @@ _UNITS: dict[Dimension, list[Unit]] = {
         *_spelt("RD SG", WATER_60F_KG_M3),
     ],
     Dimension.TEMPERATURE: [
-        *_spelt("degC C celsius", 1.0),
-        *_spelt("degF F fahrenheit", 1 / 1.8, -32.0),
+        *_spelt("degC C celsius degreesC", 1.0),
+        *_spelt("degF F fahrenheit degreesF", 1 / 1.8, -32.0),
         Unit("K", 1.0, -273.15),
     ],
     Dimension.TEMPERATURE_DIFFERENCE: _DEGREES,
@@ -110,17 +118,18 @@ _UNITS: dict[Dimension, list[Unit]] = {
     Dimension.PRESSURE: [
         Unit("Pa", 1.0),
         *_spelt("hPa mbar", 1e2),
-        Unit("kPa", 1e3),
+        *_spelt("kPa kPag", 1e3),
         Unit("MPa", 1e6),
         Unit("GPa", 1e9),
         *_spelt("bar barg", 1e5),
         *_spelt("psi psig", PSI_PA),
+        *_spelt("kgf/cm2 kg/cm2", 98066.5),
         Unit("mmHg", 133.322387),
         Unit("inHg", 3386.389),
     ],
     Dimension.ANGLE: [
         *_spelt("deg degree degrees grados", math.pi / 180),
-        *_spelt("gon grad", math.pi / 200),
+        *_spelt("gon gons grad", math.pi / 200),
         Unit("mgon", math.pi / 200e3),
         Unit("rad", 1.0),
         Unit("mil", math.pi / 3200),
@@ -129,51 +138,93 @@ _UNITS: dict[Dimension, list[Unit]] = {
     Dimension.DURATION: _DURATIONS,
     Dimension.RATIO: _RATIOS,
     Dimension.SPEED: _per(_LENGTHS, _DURATIONS),
-    Dimension.FLOW: _per(_VOLUMES, _DURATIONS),
+    Dimension.FLOW: [*_per(_VOLUMES, _DURATIONS), Unit("bpd", BARREL_M3 / 86400)],
     Dimension.RESISTANCE: _spelt("ohm ohms Ω", 1.0),
 }
-_SIGNS = str.maketrans({"³": "3", "²": "2", "^": "", " ": "", "°": "deg", "º": "deg"})
-_BY_SPELLING = {
-    dimension: {unit.name.casefold(): unit for unit in units} for dimension, units in _UNITS.items()
-}
+_SIGNS = str.maketrans(
+    {"°": "deg", "º": "deg", "˚": "deg", "℃": "degC", "℉": "degF"}
+    | dict(zip("³²áíóú", "32aiou", strict=True))
+    | dict.fromkeys("^ .")
+)
+_TYPOGRAPHY = str.maketrans(
+    {"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "⅛": " 1/8", "⅜": " 3/8", "⅝": " 5/8", "⅞": " 7/8"}
+    | dict(zip("−–′’″”⁄", "--''\"\"/", strict=True))
+)
 
-_NUMBER = r"(?:\d+\s+\d+/\d+|\d+/\d+|(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?)"
-_QUANTITY = re.compile(rf"([-+]?)\s*({_NUMBER})\s*(.*)", re.ASCII)
+
+def _spelling(name: str) -> str:
+    return name.casefold().translate(_SIGNS).casefold()
+
+
+_BY_SPELLING = {
+    dimension: {_spelling(unit.name): unit for unit in units} for dimension, units in _UNITS.items()
+}
+# Letter case is free, but for these: milli is not mega, and in oilfield use M is a thousand.
+_OTHER_BY_CASE = {"mPa", "Mm", "Ms"}
+_ABSOLUTE_PRESSURES = {"psia", "bara", "kpaa"}
+_LONGEST = 100
+
+_NUMBER = r"(?:\d+[ -]\d+/\d+|\d+/\d+|(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?)"
+_QUANTITY = re.compile(rf"([-+]?) ?({_NUMBER}) ?(.*)", re.ASCII)
 _FEET_AND_INCHES = re.compile(
-    rf"([-+]?)\s*(\d+)\s*(?:ft|feet|foot|pies|')[\s-]*({_NUMBER})\s*(?:in|inch|inches|pulg|\"|'')",
+    rf"([-+]?) ?(\d+) ?(?:ft\.?|feet|foot|pies?|')[ -]*({_NUMBER})"
+    r" ?(?:ins?\.?|inch|inches|pulg\.?|pulgadas?|\"|'')?",
     re.IGNORECASE | re.ASCII,
 )
 
 
+def is_unit(name: str, dimension: Dimension | None = None) -> bool:
+    """Whether this is a unit's name: of the dimension, or of any."""
+    spelling = _spelling(name)
+    if dimension is not None:
+        return spelling in _BY_SPELLING[dimension]
+    return spelling in _ABSOLUTE_PRESSURES or any(spelling in u for u in _BY_SPELLING.values())
+
+
 def unit_named(name: str, dimension: Dimension) -> Unit:
     """Look a unit up in any of its spellings."""
-    unit = _BY_SPELLING[dimension].get(name.translate(_SIGNS).casefold())
-    if unit is None:
-        raise InputError(f"{name!r} is not a unit of {dimension}; use {_usual(dimension)}")
-    return unit
+    unit = _BY_SPELLING[dimension].get(_spelling(name))
+    if unit is not None and name.partition("/")[0] not in _OTHER_BY_CASE:
+        return unit
+    if unit is not None:
+        raise InputError(f"{name} is not {unit.name}: the first letter's case changes the unit")
+    if dimension is Dimension.PRESSURE and _spelling(name) in _ABSOLUTE_PRESSURES:
+        raise InputError(f"{name} is absolute; give the gauge pressure, in {name[:-1]}")
+    raise InputError(f"{name[:40]!r} is not a unit of {dimension}; use {_usual(dimension)}")
 
 
-def parse_quantity(text: str, dimension: Dimension) -> float:
-    """Convert text such as "1528 mm" or "12 ft 3 1/4 in" to SI. A bare number is refused."""
-    text = " ".join(text.replace("−", "-").split())
+def parse_quantity(text: str, dimension: Dimension, unit: Unit | None = None) -> float:
+    """Convert text such as "1528 mm" or "12 ft 3 1/4 in" to SI.
+
+    A bare number is refused, unless `unit` says what it counts.
+    """
+    text = " ".join(text.translate(_TYPOGRAPHY).split())
+    if len(text) > _LONGEST:
+        raise InputError(f"{text[:20]!r}… is too long for a quantity")
     if dimension is Dimension.LENGTH and (both := _FEET_AND_INCHES.fullmatch(text)):
         sign, feet, inches = both.groups()
+        if _magnitude(inches) > 12:
+            raise InputError(f"{text} has more than 12 inches after its feet")
         return float(f"{sign}1") * (float(feet) * FOOT_M + _magnitude(inches) * INCH_M)
     match = _QUANTITY.fullmatch(text)
-    if match is None:
-        raise InputError(f"{text!r} is not a number followed by a unit of {dimension}")
+    if match is None or re.match(r"[.,]?\d", match[3]):
+        plainly = "; leave out thousands separators" if match else ""
+        raise InputError(f"{text!r} is not a number with a unit of {dimension}{plainly}")
     sign, number, name = match.groups()
-    if not name:
+    unit = unit_named(name, dimension) if name else unit
+    if unit is None:
         raise InputError(f'{text} has no unit; write it as "{text} {_UNITS[dimension][0].name}"')
-    value = unit_named(name, dimension).to_si(float(f"{sign}1") * _magnitude(number))
+    value = unit.to_si(float(f"{sign}1") * _magnitude(number))
     if not math.isfinite(value):
         raise InputError(f"{text!r} is too large")
+    if dimension is Dimension.TEMPERATURE and value < -273.15:
+        raise InputError(f"{text} is below absolute zero")
     return value
 
 
 def _magnitude(number: str) -> float:
     if "/" in number:
-        *whole, top, bottom = map(float, re.split(r"[\s/]+", number))
+        *whole, top, bottom = map(float, re.split(r"[ /-]", number))
         if bottom == 0:
             raise InputError(f"{number!r} divides by zero")
         return sum(whole) + top / bottom

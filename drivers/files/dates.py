@@ -1,0 +1,139 @@
+"""Dates and times in their usual spellings. Day and month are never guessed at."""
+
+import re
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+
+from drivers.files.headers import plain_words
+from drivers.files.options import DateOrder
+from engine.errors import InputError
+
+_MONTH_NAMES = (
+    "january enero",
+    "february febrero",
+    "march marzo",
+    "april abril",
+    "may mayo",
+    "june junio",
+    "july julio",
+    "august agosto",
+    "september septiembre setiembre",
+    "october octubre",
+    "november noviembre",
+    "december diciembre",
+)
+_MONTHS = {
+    name[:letters]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for letters in (3, 4, None)
+}
+_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
+_DIAS = "lunes martes miercoles jueves viernes sabado domingo"
+_FILLERS = {
+    *("de", "del", "of", "at", "a", "las", "st", "nd", "rd", "th", "t"),
+    *(day[:letters] for day in f"{_WEEKDAYS} {_DIAS}".split() for letters in (3, None)),
+} - _MONTHS.keys()
+_CLOCK = re.compile(
+    r"(?<![\d:])(?P<hour>\d{1,2})"
+    r"(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.? ?m))"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|h|hrs?\.?)?"
+    r" ?(?P<utc>z|utc|gmt)? ?(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?$",
+    re.ASCII,
+)
+_COMPACT = re.compile(r"^((?:19|20)\d\d)(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)?)?(?!\d)", re.ASCII)
+_UNIX = re.compile(r"1\d{9}(?:\.\d+|(?P<milliseconds>\d{3}))?", re.ASCII)
+_LONGEST = 80
+
+
+def proven_order(cells: Iterable[str]) -> DateOrder | None:
+    """The order that some date proves with a day past 12, if no other contradicts it."""
+    proven: set[DateOrder] = set()
+    for cell in cells:
+        parts = _date_parts(_CLOCK.sub("", _tidy(cell)))
+        if len(parts) == 3 and all(map(str.isdecimal, parts)) and len(parts[0]) <= 2:
+            first, second = int(parts[0]), int(parts[1])
+            if (first > 12) != (second > 12):
+                proven.add("dmy" if first > 12 else "mdy")
+    return proven.pop() if len(proven) == 1 else None
+
+
+def parse_time(text: str, zone: tzinfo | None, order: DateOrder | None = None) -> float:
+    """Unix seconds. `zone` is that of a time with no offset; a date alone is its midnight."""
+    tidy = _tidy(text)
+    if unix := _UNIX.fullmatch(text):
+        return float(text) / (1000 if unix["milliseconds"] else 1)
+    clock = _CLOCK.search(tidy)
+    try:
+        year, month, day = _calendar(_date_parts(_CLOCK.sub("", tidy)), text, order)
+        moment = datetime(year, month, day, tzinfo=UTC) + _time_of_day(clock)
+        return _in_zone(moment, (clock and _offset(clock)) or zone, text)
+    except InputError:
+        raise
+    except (ValueError, OverflowError):
+        raise InputError(f"{text[:40]!r} is not a date; write it as 2024-03-31 06:00") from None
+
+
+def _tidy(text: str) -> str:
+    def spread(compact: re.Match[str]) -> str:
+        parts = [part for part in compact.groups() if part]
+        return f"{'-'.join(parts[:3])} {':'.join(parts[3:])}"
+
+    tidy = " ".join(text.casefold().replace("−", "-").split())
+    return _COMPACT.sub(spread, tidy) if len(tidy) <= _LONGEST else ""
+
+
+def _date_parts(date: str) -> list[str]:
+    return [part for part in re.findall(r"\d+|[^\d ]+", plain_words(date)) if part not in _FILLERS]
+
+
+def _calendar(parts: list[str], text: str, order: DateOrder | None) -> tuple[int, int, int]:
+    first, second, last = parts
+    if len(first) == 4 and first.isdecimal():
+        return int(first), _MONTHS.get(second) or int(second), int(last)
+    if len(last) not in (2, 4):
+        raise ValueError(last)
+    year = int(last) if len(last) == 4 else int(last) + (2000 if int(last) < 70 else 1900)
+    if first in _MONTHS:
+        return year, _MONTHS[first], int(second)
+    if second in _MONTHS:
+        return year, _MONTHS[second], int(first)
+    one, other = int(first), int(second)
+    if order is None and one != other and max(one, other) <= 12:
+        raise InputError(
+            f"{text} could have the day or the month first; "
+            'write it as year-month-day, or give the option dates as "dmy" or "mdy"'
+        )
+    day_first = order == "dmy" if order else one > 12
+    return (year, other, one) if day_first else (year, one, other)
+
+
+def _time_of_day(clock: re.Match[str] | None) -> timedelta:
+    if clock is None:
+        return timedelta()
+    hour, minute = int(clock["hour"]), int(clock["minute"] or 0)
+    second = float((clock["second"] or "0").replace(",", "."))
+    if minute >= 60 or second >= 60 or (hour, minute, second) > (24, 0, 0):
+        raise ValueError(clock[0])
+    if clock["half"]:
+        if not 1 <= hour <= 12:
+            raise ValueError(clock[0])
+        hour = hour % 12 + (12 if clock["half"] == "p" else 0)
+    return timedelta(hours=hour, minutes=minute, seconds=second)
+
+
+def _offset(clock: re.Match[str]) -> tzinfo | None:
+    if not clock["sign"]:
+        return UTC if clock["utc"] else None
+    offset = timedelta(hours=int(clock["hours"]), minutes=int(clock["minutes"] or 0))
+    return timezone(-offset if clock["sign"] == "-" else offset)
+
+
+def _in_zone(wall_clock: datetime, zone: tzinfo | None, text: str) -> float:
+    if zone is None:
+        raise InputError(f"{text} has no time zone; add its offset, such as -05:00")
+    earlier, later = (wall_clock.replace(tzinfo=zone, fold=fold).timestamp() for fold in (0, 1))
+    if earlier != later:
+        fault = "came twice" if earlier < later else "was skipped"
+        raise InputError(f"{text} {fault} when the clocks changed in {zone}; add its offset")
+    return earlier

@@ -1,0 +1,137 @@
+"""Text in columns, parted by commas, semicolons, tabs, bars or spaces."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from drivers.files.numbers import is_number
+from drivers.files.options import DecimalMark
+from drivers.files.rows import HEAD_ROWS, Layout, Row, filled_rows
+from engine.errors import InputError
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+MAX_LINES = 20_000_000
+MAX_LINE_BYTES = 100_000
+
+_SPACES = " "
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*"')
+_WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+# A unit, a fraction or a time of day belongs to the word before it.
+_RIDER = re.compile(r"[(\[].*[)\]]|\d+/\d+\"?|\d\d?:\d\d\S*")
+
+
+class DelimitedText:
+    """Rows are parsed anew on each pass, so that millions need not be held as objects."""
+
+    def __init__(self, text: str, name: str) -> None:
+        if text.count("\n") > MAX_LINES:
+            raise InputError(f"{name}: more than the limit of {MAX_LINES:,} lines")
+        hint = _EXCEL_HINT.match(text)
+        self._name = name
+        self._data = (text[hint.end() - 1 :] if hint else text).encode()
+        self.delimiter = hint[1] if hint else _find_delimiter(self._sample())
+
+    def rows(self) -> Iterator[Row]:
+        numbered = self._spaced() if self.delimiter == _SPACES else self._separated()
+        return filled_rows(numbered, self._name)
+
+    def plain_numbers(
+        self, layout: Layout, columns: Sequence[int], decimal: DecimalMark
+    ) -> "NDArray[np.float64] | None":
+        """Read columns at numpy's speed, or return None unless every row is plain."""
+        import numpy as np
+
+        stream = io.BytesIO(self._data)
+        for _ in range(layout.first_line - 1):
+            stream.readline()
+        body = stream.read()
+        if decimal == ",":
+            if b"." in body or self.delimiter == ",":
+                return None
+            body = body.replace(b",", b".")
+        delimiter = None if self.delimiter == _SPACES else self.delimiter
+        if b'"' in body or b"#" in body or b"//" in body or not body.strip():
+            return None
+        try:
+            values = np.loadtxt(
+                io.BytesIO(body), delimiter=delimiter, usecols=columns, ndmin=2, encoding="utf-8"
+            )
+        except ValueError:
+            return None
+        if delimiter == "," and body.count(b",") != len(values) * (layout.width - 1):
+            return None
+        return values if np.isfinite(values).all() else None
+
+    def _lines(self) -> Iterator[str]:
+        for number, line in enumerate(io.BytesIO(self._data), 1):
+            if len(line) > MAX_LINE_BYTES:
+                raise InputError(
+                    f"{self._name}, line {number}: "
+                    f"longer than the limit of {MAX_LINE_BYTES:,} characters"
+                )
+            yield line.decode()
+
+    def _sample(self) -> list[str]:
+        lines = (line.strip(" \n") for line in self._lines())
+        filled = (line for line in lines if line.strip(",;\t") and line[0] != "#")
+        return [_QUOTED.sub("0", line) for line in islice(filled, HEAD_ROWS)]
+
+    def _separated(self) -> Iterator[tuple[int, list[str]]]:
+        reader = csv.reader(self._lines(), delimiter=self.delimiter, skipinitialspace=True)
+        line = 1
+        try:
+            for cells in reader:
+                if reader.line_num > line and _swallows_rows(cells, self.delimiter):
+                    raise csv.Error
+                yield line, list(map(str.strip, cells))
+                line = reader.line_num + 1
+        except csv.Error:
+            raise InputError(f"{self._name}, line {line}: a quotation mark is not closed") from None
+
+    def _spaced(self) -> Iterator[tuple[int, list[str]]]:
+        for number, line in enumerate(self._lines(), 1):
+            cells: list[str] = []
+            for quoted, word in _WORD.findall(line):
+                if cells and _RIDER.fullmatch(word):
+                    cells[-1] += f" {word}"
+                else:
+                    cells.append(quoted or word)
+            wide = re.split(r"\s{2,}", line.strip())
+            # Headings of several words are told apart by the wider gaps between them.
+            yield number, wide if len(wide) > 1 and not any(map(is_number, cells)) else cells
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines holds further rows, rather than a wrapped remark."""
+    further = (line for cell in cells for line in cell.split("\n")[1:])
+    return any(is_number(part.strip()) for line in further for part in line.split(delimiter)[1:])
+
+
+def _find_delimiter(lines: list[str]) -> str:
+    figures = [line for line in lines if re.search(r"\d", line)]
+    # Titles come first, so the later lines are the surer guide.
+    sample = figures[len(figures) // 2 :]
+    for delimiter in "\t;|,":
+        if 2 * sum(delimiter in line.strip() for line in sample) > len(sample):
+            spaced = delimiter == "," and _commas_are_in_numbers(lines, sample)
+            return _SPACES if spaced else delimiter
+    # A table's blank tail leaves its delimiter at the ends of the lines.
+    return "\t" if any("\t" in line for line in sample) else _SPACES
+
+
+def _commas_are_in_numbers(lines: list[str], sample: list[str]) -> bool:
+    """Tell "1,5 2,5" from "1, 5, 2"."""
+    if any("," in line and not re.search(r"\d,|,\s*\d", line) for line in lines[:1]):
+        return False
+    rows = [line.split() for line in sample]
+    return all(
+        len(words) > 1 and all(map(is_number, words[1:])) and not words[0].endswith(",")
+        for words in rows
+    ) and all(is_number(words[0]) or "," not in words[0] for words in rows)

@@ -1,0 +1,62 @@
+"""Column headings: their names in any spelling, and the units that they carry."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from engine.units import is_unit
+
+Names = Sequence[str]
+"""All that a column may be called. The first is shown in messages."""
+
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_CONNECTIVES = ("in", "en")
+_LONGEST_HEADING = 200
+
+
+class Heading(NamedTuple):
+    text: str
+    name: str
+    unit: str
+
+    def is_called(self, names: Names) -> bool:
+        own = {self.name.replace(" ", ""), plain_words(self.text).replace(" ", "")} - {""}
+        return any(plain_words(name).replace(" ", "") in own for name in names)
+
+
+def plain_words(text: str) -> str:
+    """Lower case without accents or punctuation: "Estación_1" is "estacion 1"."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+|%", bare))
+
+
+def parse_heading(text: str) -> Heading:
+    """Part "level_mm", "Nivel (mm)", "Level in mm" or "density_kg_m3" into name and unit."""
+    label = text[:_LONGEST_HEADING].lstrip("#/ ")
+    bracketed = [inside.strip() for inside in _BRACKETS.findall(label)]
+    outside = _BRACKETS.sub(" ", label)
+    for inside in bracketed:
+        if unit := _unit_spelt(_words(inside)):
+            return Heading(text, plain_words(outside), unit)
+    words = _words(outside)
+    for start in range(len(words)):
+        if unit := _unit_spelt(words[start:]):
+            return Heading(text, plain_words(" ".join(words[:start])), unit)
+    # An unknown unit is kept, so that it is refused instead of being taken for the default.
+    return Heading(text, plain_words(outside), bracketed[-1] if bracketed else "")
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\s_,:/-]+", re.sub(r"(?<=\w)(?=[%°º])", " ", text))
+
+
+def _unit_spelt(words: list[str]) -> str:
+    if len(words) > 1 and words[0].casefold() in _CONNECTIVES:
+        words = words[1:]
+    if words and len(words) <= 3:
+        for spelling in ("/".join(words), "".join(words)):
+            if is_unit(spelling):
+                return spelling
+    return ""

@@ -1,0 +1,89 @@
+"""Numbers in either decimal convention. One that could be read both ways is never guessed at."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from drivers.files.options import DecimalMark
+from engine.errors import InputError
+
+_SPACES = " '’\xa0\u2009\u202f"
+_SIGNS = str.maketrans({"−": "-", "–": "-"})
+
+
+def _notation(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}([{thousands}{_SPACES}])\d{{3}}(?:\1\d{{3}})*)"
+    return re.compile(
+        rf"[-+]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?", re.ASCII
+    )
+
+
+_NOTATIONS: dict[DecimalMark, re.Pattern[str]] = {
+    ".": _notation(".", ","),
+    ",": _notation(",", "."),
+}
+_TO_PLAIN = {
+    ".": str.maketrans("", "", "," + _SPACES),
+    ",": str.maketrans(",", ".", "." + _SPACES),
+}
+_NUMBER_AND_UNIT = re.compile(r"(.*?[\d.])\s*([^\d\s.,/+-][^\d.,]*[23]?)")
+
+
+class StoredNumber(str):
+    """A number from a workbook or JSON, whose meaning depends on no convention."""
+
+    __slots__ = ()
+
+
+def is_number(text: str) -> bool:
+    return bool(_marks_that_fit(text))
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """Part "1.234,5 m3" into number and unit. Anything else comes back whole, with no unit."""
+    parts = len(text) < 100 and _NUMBER_AND_UNIT.fullmatch(text)
+    return (parts[1], parts[2]) if parts and is_number(parts[1]) else (text, "")
+
+
+def proven_marks(cells: Iterable[str]) -> set[DecimalMark]:
+    """The decimal marks without which some of these cells would be no number."""
+    proven: set[DecimalMark] = set()
+    for cell in cells:
+        if ("." in cell or "," in cell) and not isinstance(cell, StoredNumber):
+            marks = _marks_that_fit(split_unit(cell)[0])
+            if len(marks) == 1:
+                proven.update(marks)
+    return proven
+
+
+def is_ambiguous(text: str) -> bool:
+    """Whether the text is like 1,234 or 1.234, which are two numbers each."""
+    return (
+        text[-4:-3] in (".", ",")
+        and not isinstance(text, StoredNumber)
+        and len(_marks_that_fit(text)) == 2
+    )
+
+
+def parse_number(text: str, decimal: DecimalMark | None = None) -> float:
+    """`decimal` settles a number that could be read both ways."""
+    marks = _marks_that_fit(text)
+    if not marks:
+        raise InputError(f"{text[:40]!r} is not a number")
+    if is_ambiguous(text):
+        if decimal is None:
+            whole, part = text[:-4], text[-3:]
+            raise InputError(
+                f"{text} could mean {whole}{part} or {whole}.{part}, and the file does not show "
+                'which; give the option decimal as "." or ","'
+            )
+        marks = [decimal]
+    value = float(text.translate(_SIGNS).translate(_TO_PLAIN[marks[0]]))
+    if not math.isfinite(value):
+        raise InputError(f"{text[:40]!r} is too large")
+    return value
+
+
+def _marks_that_fit(text: str) -> list[DecimalMark]:
+    signed = text if text.isascii() else text.translate(_SIGNS)
+    return [mark for mark, notation in _NOTATIONS.items() if notation.fullmatch(signed)]

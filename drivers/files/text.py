@@ -1,0 +1,90 @@
+"""From a path to bytes, and from bytes to text, whatever program saved them."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from engine.errors import InputError
+
+MAX_FILE_BYTES = 1_000_000_000
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Office file; save it as xlsx or CSV",
+    b"%PDF-": "a PDF; copy its figures to xlsx or CSV",
+    b"PK\x03\x04": "a workbook or a zip archive, where plain text is expected",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"{\\rtf": "rich text; save it as plain text",
+}
+# Western languages never run four accented letters together; other scripts read as Western do.
+_ANOTHER_SCRIPT = re.compile(r"[\xc0-\xff]{4}|\ufffd")
+
+
+def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
+    try:
+        if path.stat().st_size <= max_bytes:
+            with path.open("rb") as file:
+                # A pipe or a device tells no size.
+                data = file.read() if path.is_file() else file.read(max_bytes + 1)
+            if len(data) <= max_bytes:
+                return data
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    raise InputError(f"{path}: larger than the limit of {max_bytes / 1e6:g} MB")
+
+
+def read_text(path: Path, max_bytes: int = MAX_FILE_BYTES) -> str:
+    return decode(read_bytes(path, max_bytes), str(path))
+
+
+def decode(data: bytes, name: str) -> str:
+    """Text with "\\n" line ends, composed accents and no byte-order mark."""
+    for signature, kind in _NOT_TEXT.items():
+        if data.startswith(signature):
+            raise InputError(f"{name}: this is {kind}")
+    # DOS programs end a file with Ctrl-Z, and some instruments pad it with NULs.
+    text = _characters(data, name).rstrip("\x1a\0").replace("\ufeff", "")
+    if "\0" in text:
+        raise InputError(f"{name}: this is not a text file; save it as UTF-8 text")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
+
+
+def _characters(data: bytes, name: str) -> str:
+    if encoding := _wide_encoding(data):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            raise InputError(f"{name}: damaged {encoding.upper()}; save it as UTF-8") from None
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    if "\0" not in text and (odd := _ANOTHER_SCRIPT.search(text)):
+        line = text.count("\n", 0, odd.start()) + 1
+        raise InputError(
+            f"{name}, line {line}: neither UTF-8 nor Western Windows text; save it as UTF-8"
+        )
+    return text
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows as a zero in every other byte.
+    even, odd = data[0:400:2], data[1:400:2]
+    for low, high, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
+            return encoding
+    return None
