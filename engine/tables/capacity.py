@@ -58,7 +58,9 @@ class CapacityTable:
             if levels[row] <= levels[row - 1]:
                 raise InputError(f"the table's levels do not rise at {levels[row]:.4f} m")
             if volumes[row] < volumes[row - 1]:
-                raise InputError(f"the table's volume falls as the level rises to {levels[row]:.4f} m")
+                raise InputError(
+                    f"the table's volume falls as the level rises to {levels[row]:.4f} m"
+                )
 
     @property
     def capacity_m3(self) -> float:

@@ -1,0 +1,52 @@
+"""The site file's [http] section."""
+
+import ipaddress
+from typing import Annotated, NamedTuple, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from acquisition.config.values import ExistingFile, Section
+from engine.errors import InputError
+
+
+class Address(NamedTuple):
+    host: str
+    port: int
+
+    @property
+    def is_loopback(self) -> bool:
+        try:
+            return ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host == "localhost"
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+
+def _address(written: object) -> Address:
+    host, _, port = str(written).rpartition(":")
+    if not host or "/" in host or not port.isdecimal() or int(port) > 65535:
+        raise InputError(f'{written!r} is not an address and a port, such as "127.0.0.1:8080"')
+    return Address(host.strip("[]"), int(port))
+
+
+Listen = Annotated[Address, BeforeValidator(_address)]
+
+
+class Http(Section):
+    listen: Listen = Address("127.0.0.1", 8080)
+    anonymous_read: bool | None = None  # by default, only while listening on loopback
+    host_names: tuple[str, ...] = ()
+    certificate: ExistingFile | None = None
+    private_key: ExistingFile | None = None
+
+    @model_validator(mode="after")
+    def _tls_is_whole(self) -> Self:
+        if (self.certificate is None) != (self.private_key is None):
+            raise InputError("TLS needs both certificate and private_key")
+        return self
+
+    @property
+    def allows_anonymous_read(self) -> bool:
+        return self.listen.is_loopback if self.anonymous_read is None else self.anonymous_read

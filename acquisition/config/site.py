@@ -1,0 +1,177 @@
+"""The site file."""
+
+import datetime
+import difflib
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field
+
+from acquisition.config.accounting import TankAccounting
+from acquisition.config.alarms import TankAlarms
+from acquisition.config.devices import Device
+from acquisition.config.history import History
+from acquisition.config.http import Http
+from acquisition.config.instruments import TankInstruments, wiring_faults
+from acquisition.config.outlets import ModbusServer, Mqtt
+from acquisition.config.stations import TotalStation
+from acquisition.config.table_source import TableSource
+from acquisition.config.toml_file import read_toml, refusal, validate
+from acquisition.config.values import RelativePath, Section, Temperature
+from acquisition.store.url import resolve_url, sqlite_file
+from engine.errors import InputError, NotFoundError
+
+_BASES_C = (15.0, 20.0, (60 - 32) / 1.8)
+_MOST_SLOTS = 655  # blocks of 100 in Modbus's 65,536 addresses
+
+
+def _name(text: str) -> str:
+    if text != text.strip() or not text.strip(".") or not text.isprintable() or len(text) > 80:
+        raise InputError("must be 1 to 80 printable characters, with no blank at either end")
+    return text
+
+
+def _zone(name: object) -> ZoneInfo:
+    try:
+        return ZoneInfo(str(name))
+    except (KeyError, ValueError, OSError):
+        nearest = difflib.get_close_matches(str(name), available_timezones(), n=1)
+        example = nearest[0] if nearest else "America/Lima"
+        raise InputError(f'{name!r} is not a time zone; use a name such as "{example}"') from None
+
+
+def _base(temperature_c: float) -> float:
+    for base_c in _BASES_C:
+        if abs(temperature_c - base_c) < 0.005:
+            return base_c
+    raise InputError('must be "15 degC", "20 degC" or "60 degF"')
+
+
+def _clock_time(written: object) -> datetime.time:
+    try:
+        hour = datetime.time.fromisoformat(str(written).zfill(5))
+    except ValueError:
+        hour = None
+    if hour is None or hour.tzinfo:
+        raise InputError(f'{written!r} is not a local time of day, such as "06:00"')
+    return hour
+
+
+Name = Annotated[str, AfterValidator(_name)]
+
+
+class Tank(TankInstruments, TankAccounting, TankAlarms):
+    id: Name
+    name: Name | None = None
+    group: Name | None = None
+    table: TableSource
+    table_from: AwareDatetime | None = None
+    modbus_slot: Annotated[int, Field(ge=0, lt=_MOST_SLOTS, strict=True)] | None = None
+
+
+class _SiteSection(Section):
+    name: Name
+    timezone: Annotated[ZoneInfo, BeforeValidator(_zone)] = ZoneInfo("UTC")
+    base_temperature: Annotated[Temperature, AfterValidator(_base)] = 15.0
+    contract_hour: Annotated[datetime.time, BeforeValidator(_clock_time)] = datetime.time(0)
+    language: Literal["en", "es"] = "en"
+    database: str = "sqlite:///innage.db"
+    state_folder: RelativePath | None = None
+    profiles: RelativePath | None = None
+
+
+class _SiteFile(Section):
+    site: _SiteSection
+    http: Http = Field(default_factory=Http)
+    history: History = Field(default_factory=History)
+    mqtt: Mqtt | None = None
+    modbus_server: ModbusServer | None = None
+    devices: tuple[Device, ...] = ()
+    total_stations: tuple[TotalStation, ...] = ()
+    tanks: tuple[Tank, ...] = ()
+
+
+@dataclass(frozen=True)
+class Site:
+    path: Path
+    name: str
+    timezone: ZoneInfo
+    base_temperature: float
+    contract_hour: datetime.time
+    language: Literal["en", "es"]
+    database: str
+    state_folder: Path
+    http: Http
+    history: History
+    mqtt: Mqtt | None
+    modbus_server: ModbusServer | None
+    devices: tuple[Device, ...]
+    total_stations: tuple[TotalStation, ...]
+    tanks: tuple[Tank, ...]
+
+    def tank(self, tank_id: str) -> Tank:
+        try:
+            return self._tanks_by_id[tank_id]
+        except KeyError:
+            raise NotFoundError(f"site {self.name} has no tank {tank_id!r}") from None
+
+    @cached_property
+    def gap_s(self) -> float:
+        """Stored readings further apart than this have a gap between them."""
+        longest_period_s = max((device.every for device in self.devices), default=0.0)
+        return self.history.heartbeat + max(30.0, 3 * longest_period_s)
+
+    @cached_property
+    def _tanks_by_id(self) -> dict[str, Tank]:
+        return {tank.id: tank for tank in self.tanks}
+
+
+def load_site(path: Path) -> Site:
+    """Read and check a site file. The tables that it names are not read yet."""
+    data = read_toml(path)
+    section = data.get("site")
+    profiles = section.get("profiles") if isinstance(section, dict) else None
+    profile_folder = path.parent / profiles if isinstance(profiles, str) else None
+    file = validate(_SiteFile, data, path, profile_folder=profile_folder)
+    faults = [
+        *_repeats("tanks", "id", (tank.id for tank in file.tanks)),
+        *_repeats("tanks", "modbus_slot", (tank.modbus_slot for tank in file.tanks)),
+        *_repeats("total_stations", "name", (station.name for station in file.total_stations)),
+        *wiring_faults(file.devices, file.tanks),
+    ]
+    try:
+        database = resolve_url(file.site.database, path.parent)
+    except InputError as error:
+        faults.append(f"site.database: {error}")
+    if faults:
+        raise refusal(path, faults)
+    return Site(
+        path=path,
+        name=file.site.name,
+        timezone=file.site.timezone,
+        base_temperature=file.site.base_temperature,
+        contract_hour=file.site.contract_hour,
+        language=file.site.language,
+        database=database,
+        state_folder=file.site.state_folder or (sqlite_file(database) or path).parent,
+        http=file.http,
+        history=file.history,
+        mqtt=file.mqtt,
+        modbus_server=file.modbus_server,
+        devices=file.devices,
+        total_stations=file.total_stations,
+        tanks=file.tanks,
+    )
+
+
+def _repeats(section: str, key: str, values: Iterable[object]) -> list[str]:
+    return [
+        f"{section}: {key} {value!r} is used {count} times; give each its own"
+        for value, count in Counter(values).items()
+        if count > 1 and value is not None
+    ]

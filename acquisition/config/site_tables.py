@@ -1,0 +1,30 @@
+"""Reading the tables that a site file names."""
+
+from typing import NamedTuple
+
+from acquisition.config.site import Site
+from acquisition.config.table_source import TableSource, load_table
+from acquisition.config.toml_file import refusal
+from engine.errors import InputError
+from engine.tables.capacity import CapacityTable
+
+
+class SiteTables(NamedTuple):
+    tables: dict[TableSource, CapacityTable]
+    warnings: list[str]
+
+
+def load_site_tables(site: Site) -> SiteTables:
+    """Tanks that name the same file share one table."""
+    first_users = {tank.table: tank.id for tank in reversed(site.tanks)}
+    tables, warnings, faults = {}, [], []
+    for source, tank_id in reversed(first_users.items()):
+        try:
+            tables[source], noted = load_table(source)
+        except InputError as error:
+            faults.append(f"tanks[{tank_id}].table: {error}")
+        else:
+            warnings += [f"tank {tank_id}: {warning}" for warning in noted]
+    if faults:
+        raise refusal(site.path, faults)
+    return SiteTables(tables, warnings)

@@ -1,0 +1,114 @@
+"""Reading a TOML file into a model, naming every fault at once."""
+
+import difflib
+import tomllib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from drivers.files.text import read_text
+from engine.errors import InputError
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_MOST_FAULTS = 25
+_PLAINER = {
+    "missing": "this key is required",
+    "model_type": "must be a table of keys",
+    "tuple_type": "must be a list",
+    "list_type": "must be a list",
+    "string_type": "must be text in quotes",
+    "path_type": "must be a path in quotes",
+}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    return parse_toml(read_text(path), path)
+
+
+def parse_toml(text: str, name: Path | str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except RecursionError:
+        raise InputError(f"{name}: not valid TOML: brackets are nested too deeply") from None
+    except ValueError as error:
+        cure = (
+            'use straight quotes ("), not typographic ones'
+            if any(quote in text for quote in "“”‘’")
+            else 'text and quantities go in quotes, as in height = "1528 mm"'
+        )
+        raise InputError(f"{name}: not valid TOML: {error}; {cure}") from None
+
+
+def validate(model: type[Model], data: dict[str, Any], path: Path, **context: object) -> Model:
+    """Paths inside the file are taken as relative to its folder."""
+    try:
+        return model.model_validate(data, context={"folder": path.parent, **context})
+    except ValidationError as error:
+        raise refusal(path, [_describe(model, data, fault) for fault in error.errors()]) from None
+
+
+def refusal(path: Path, faults: Sequence[str]) -> InputError:
+    faults = list(dict.fromkeys(faults))
+    lines = [f"{path}: {fault}" for fault in faults[:_MOST_FAULTS]]
+    if len(faults) > _MOST_FAULTS:
+        lines.append(f"and {len(faults) - _MOST_FAULTS} more faults")
+    return InputError("\n".join(lines))
+
+
+def cause_of(fault: ErrorDetails) -> str:
+    """Pydantic's message, without its jargon."""
+    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    if fault["type"] in ("literal_error", "enum"):
+        return f"{message}, not {fault['input']!r}"
+    return _PLAINER.get(fault["type"], message)
+
+
+def _describe(model: type[BaseModel], data: dict[str, Any], fault: ErrorDetails) -> str:
+    location = fault["loc"]
+    cause = cause_of(fault)
+    if fault["type"] == "extra_forbidden":
+        known = _keys_at(model, location[:-1])
+        nearest = difflib.get_close_matches(str(location[-1]).lower(), known, n=1, cutoff=0.5)
+        hint = f"did you mean {nearest[0]}?" if nearest else f"the keys are {', '.join(known)}"
+        cause = f"unknown key; {hint}"
+    key = _key(data, location, missing=fault["type"] == "missing")
+    return f"{key}: {cause}" if key else cause
+
+
+def _key(data: Any, location: Sequence[int | str], missing: bool) -> str:
+    """The key as the user wrote it. List entries go by their name, or else count from 1."""
+    key = ""
+    for depth, step in enumerate(location, 1):
+        if isinstance(step, int) and isinstance(data, list) and step < len(data):
+            data = data[step]
+            name = data.get("id", data.get("name")) if isinstance(data, dict) else None
+            key += f"[{name if isinstance(name, str) and name else step + 1}]"
+        elif isinstance(data, dict) and (step in data or (missing and depth == len(location))):
+            data = data.get(step)
+            key += f".{step}"
+    return key.removeprefix(".")
+
+
+def _keys_at(model: type[BaseModel], location: Sequence[int | str]) -> list[str]:
+    models = [model]
+    for step in location:
+        inner = [
+            found
+            for outer in models
+            for name, field in outer.model_fields.items()
+            if step == (field.alias or name)
+            for found in _models_in(field.annotation)
+        ]
+        models = inner or models
+    return sorted({f.alias or name for each in models for name, f in each.model_fields.items()})
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

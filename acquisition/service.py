@@ -1,0 +1,149 @@
+"""One site at work: each observation becomes an inventory, is watched, shown and stored."""
+
+import asyncio
+import logging
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+from acquisition.board import Board
+from acquisition.config.site import Site, load_site
+from acquisition.config.site_tables import SiteTables, load_site_tables
+from acquisition.gauging.field import Field
+from acquisition.health import Health
+from acquisition.ledger.ledger import Ledger
+from acquisition.store.database import Database, open_database
+from acquisition.store.recorder import Recorder
+from acquisition.surveys.surveys import Surveys
+from acquisition.tables import TableRegister
+from acquisition.tokens import Tokens
+from acquisition.watch.alarms import Alarms
+from acquisition.watch.movements import Movements
+from acquisition.workers import run_apart
+from engine.errors import ConflictError, InnageError
+from engine.inventory.state import Observation, TankState
+from engine.quality import Reading
+
+_UNGAUGED_EVERY_S = 5.0
+_FIXED_WHILE_RUNNING = ("name", "database", "state_folder", "http", "mqtt", "modbus_server")
+
+log = logging.getLogger(__name__)
+
+
+class Service:
+    def __init__(self, site: Site, database: Database) -> None:
+        self.site = site
+        self.database = database
+        self.started_at = time.time()
+        self.health = Health()
+        self.board = Board(self._refresh)
+        self.tokens = Tokens(database)
+        self.tables = TableRegister(database)
+        self.recorder = Recorder(database, site.history, self.health)
+        self._observations: dict[str, Observation] = {}
+        self._reloading = asyncio.Lock()
+
+    async def load(self, site_tables: SiteTables) -> None:
+        site, database = self.site, self.database
+        await self.tokens.load()
+        await self.tables.load()
+        await self._take_tables(site, site_tables)
+        self.field = Field(site, database, self.observe)
+        self.ledger = Ledger(site, database, self.tables, self.board)
+        self.movements = Movements(site, database, self.tables)
+        self.alarms = Alarms(site, database, self.tables)
+        self.surveys = Surveys(site, database, self.tables)
+        for part in (self.ledger, self.movements, self.alarms, self.surveys):
+            await part.load()
+        self._lay_board()
+
+    async def run(self) -> None:
+        """Until cancelled. Field faults become quality; a bug stops the whole service."""
+        async with asyncio.TaskGroup() as tasks:
+            for part in (self.field, self.recorder, self.movements, self.alarms, self.surveys):
+                tasks.create_task(part.run(), name=type(part).__name__)
+            tasks.create_task(self._refresh_ungauged(), name="ungauged tanks")
+
+    def observe(self, tank_id: str, observation: Observation) -> None:
+        self._observations[tank_id] = observation
+        still = self.ledger.state(tank_id, observation)
+        state = TankState(*still[:-1], self.movements.motion(still))
+        self.alarms.update(state)
+        self.recorder.add(state)
+        self.board.publish(state)
+
+    async def reload(self) -> None:
+        """Read the site file again. If it is refused, the running one stays and health says so."""
+        async with self._reloading:
+            try:
+                site, site_tables = await run_apart(_read_site, self.site.path)
+                self._refuse_fixed_changes(site)
+                await self._take_tables(site, site_tables)
+            except InnageError as error:
+                self.health.report("site file", f"not reloaded: {error}")
+                raise
+            self.site = site
+            self.recorder.settings = site.history
+            for part in (self.ledger, self.movements, self.alarms, self.surveys, self.field):
+                part.reconfigure(site)
+            self._lay_board()
+            self.health.report("site file", None)
+            log.info("reloaded %s", site.path)
+
+    def _refuse_fixed_changes(self, site: Site) -> None:
+        changed = [
+            key for key in _FIXED_WHILE_RUNNING if getattr(site, key) != getattr(self.site, key)
+        ]
+        if changed:
+            raise ConflictError(f"{site.path}: a change of {', '.join(changed)} needs a restart")
+
+    async def _take_tables(self, site: Site, site_tables: SiteTables) -> None:
+        await self.tables.follow_site_file(site.tanks, site_tables.tables)
+        for warning in site_tables.warnings:
+            log.info("%s", warning)
+
+    def _lay_board(self) -> None:
+        """Give each of the site's tanks a place, in the file's order, and no other tank."""
+        now = time.time()
+        known = dict(self.board.states)
+        self.board.states.clear()
+        for tank in self.site.tanks:
+            level = Reading.bad(now, "waiting for the first reading") if tank.level else None
+            waiting = Observation(now, level)
+            self.board.states[tank.id] = known.get(tank.id) or self.ledger.state(tank.id, waiting)
+        self._observations = {
+            tank_id: observation
+            for tank_id, observation in self._observations.items()
+            if tank_id in self.board.states
+        }
+
+    def _refresh(self, tank_id: str) -> None:
+        if observation := self._observations.get(tank_id):
+            self.observe(tank_id, observation._replace(time=time.time()))
+        elif not self.site.tank(tank_id).level:
+            self.observe(tank_id, Observation(time.time()))
+
+    async def _refresh_ungauged(self) -> None:
+        """A dip grows old with no poll to say so."""
+        while True:
+            for tank in self.site.tanks:
+                if not tank.level:
+                    self._refresh(tank.id)
+            await asyncio.sleep(_UNGAUGED_EVERY_S)
+
+
+def _read_site(path: Path) -> tuple[Site, SiteTables]:
+    site = load_site(path)
+    return site, load_site_tables(site)
+
+
+@asynccontextmanager
+async def open_service(site: Site) -> AsyncIterator[Service]:
+    """Load a site's tables and stored state. Nothing is polled until `run`."""
+    site_tables = load_site_tables(site)
+    with open_database(site.database, site.name) as database:
+        service = Service(site, database)
+        await service.load(site_tables)
+        yield service
+        await service.recorder.flush()

@@ -1,0 +1,91 @@
+"""SQLAlchemy engines, set up so that a commit is durable and a site has one writer."""
+
+import zlib
+from typing import Any
+
+from sqlalchemy import Connection, Engine, create_engine, event
+
+from acquisition.store.url import shown, sqlite_file
+from engine.errors import ConflictError, InputError
+
+_BUSY_TIMEOUT_S = 2.0
+_POSTGRESQL_TIMEOUTS = {
+    "connect_timeout": 3,
+    "tcp_user_timeout": 10_000,
+    "keepalives_idle": 10,
+    "keepalives_interval": 3,
+    "options": "-c lock_timeout=10s",
+}
+
+
+class DatabaseInUseError(ConflictError):
+    def __init__(self, url: str) -> None:
+        super().__init__(
+            f"{shown(url)} is in use by another Innage process; stop that one first, "
+            "or give this site its own database"
+        )
+
+
+def writing_engine(url: str, site_name: str) -> Engine:
+    """One connection only: SQLite before 3.51.3 can corrupt a WAL that two of them write."""
+    if sqlite_file(url):
+        pragmas = ["journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "cache_size=-16000"]
+        return _sqlite(url, 1, [*pragmas, "journal_size_limit=67108864"], "BEGIN IMMEDIATE")
+    engine = _postgresql(url, 1)
+
+    @event.listens_for(engine, "connect")
+    def claim_site(connection: Any, _record: object) -> None:
+        key = zlib.crc32(site_name.encode())
+        (claimed,) = connection.execute("SELECT pg_try_advisory_lock(%s)", [key]).fetchone()
+        connection.commit()
+        if not claimed:
+            connection.close()
+            raise DatabaseInUseError(url)
+
+    return engine
+
+
+def reading_engine(url: str, connections: int) -> Engine:
+    if sqlite_file(url):
+        return _sqlite(url, connections, ["query_only=ON"], "BEGIN")
+    return _postgresql(url, connections).execution_options(
+        isolation_level="REPEATABLE READ", postgresql_readonly=True
+    )
+
+
+def _sqlite(url: str, connections: int, pragmas: list[str], begin: str) -> Engine:
+    engine = create_engine(
+        url,
+        pool_size=connections,
+        max_overflow=0,
+        hide_parameters=True,
+        # The driver's own transactions leave schema changes out, so we begin them ourselves.
+        connect_args={"timeout": _BUSY_TIMEOUT_S, "isolation_level": None},
+    )
+
+    @event.listens_for(engine, "connect")
+    def set_up(connection: Any, _record: object) -> None:
+        for pragma in pragmas:
+            connection.execute(f"PRAGMA {pragma}")
+
+    @event.listens_for(engine, "begin")
+    def start(connection: Connection) -> None:
+        connection.exec_driver_sql(begin)
+
+    return engine
+
+
+def _postgresql(url: str, connections: int) -> Engine:
+    try:
+        return create_engine(
+            url,
+            pool_size=connections,
+            max_overflow=0,
+            pool_pre_ping=True,
+            hide_parameters=True,
+            connect_args=_POSTGRESQL_TIMEOUTS,
+        )
+    except ImportError:
+        raise InputError(
+            'PostgreSQL needs its driver: install Innage with the extra ".[postgresql]"'
+        ) from None

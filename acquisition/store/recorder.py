@@ -1,0 +1,140 @@
+"""Writing tank states to history in batches, and keeping history in order."""
+
+import asyncio
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from acquisition.config.history import History
+from acquisition.health import Health
+from acquisition.store import history, retention, rollups
+from acquisition.store.database import Database
+from engine.errors import UnavailableError
+from engine.inventory.state import TankState
+
+MOST_WAITING = 30_000  # about 40 MB
+
+_FLUSH_EVERY_S = 0.3  # with the commit's own time, well inside the second that a kill may lose
+_ROLL_UP_EVERY_S = 10.0
+_PRUNE_EVERY_S = 3600.0
+_BATCH = 5_000
+
+
+class Recorder:
+    """While the database is away, states wait in memory; past MOST_WAITING the oldest are lost."""
+
+    def __init__(self, database: Database, settings: History, health: Health) -> None:
+        self.settings = settings
+        self.stored = 0
+        self.lost = 0
+        self._database = database
+        self._health = health
+        self._waiting: deque[TankState] = deque()
+        self._last: dict[str, TankState] = {}
+
+    @property
+    def waiting(self) -> int:
+        return len(self._waiting)
+
+    def add(self, state: TankState) -> None:
+        last = self._last.get(state.id)
+        if last is not None and _repeats(last, state, self.settings):
+            return
+        self._last[state.id] = state
+        self._waiting.append(state)
+        if len(self._waiting) > MOST_WAITING:
+            self._drop_excess()
+
+    async def run(self) -> None:
+        """Until cancelled; then what still waits is written."""
+        stopping = asyncio.Event()
+        # Shielded, so that a batch is never abandoned half way to the database.
+        flushing = asyncio.create_task(self._keep_flushing(stopping))
+        tidying = asyncio.create_task(self._keep_tidy())
+        try:
+            await asyncio.gather(asyncio.shield(flushing), tidying)
+        finally:
+            tidying.cancel()
+            stopping.set()
+            await flushing
+
+    async def flush(self) -> None:
+        try:
+            for _ in range(0, len(self._waiting), _BATCH):
+                await self._write_batch()
+        except UnavailableError as error:
+            self._health.report("history", f"readings are not being stored: {error}")
+
+    async def roll_up(self) -> None:
+        await self._until_done(partial(rollups.roll_up, site_id=self._database.site_id))
+
+    async def prune(self, now: float) -> None:
+        for tank_id in list(self._last):
+            tank = {"site_id": self._database.site_id, "tank_id": tank_id, "now": now}
+            if keep_s := self.settings.keep_readings:
+                await self._until_done(partial(retention.remove_readings, keep_s=keep_s, **tank))
+            if keep_s := self.settings.keep_minutes:
+                await self._until_done(partial(retention.remove_minutes, keep_s=keep_s, **tank))
+
+    async def _keep_flushing(self, stopping: asyncio.Event) -> None:
+        while not stopping.is_set():
+            with suppress(TimeoutError):
+                await asyncio.wait_for(stopping.wait(), _FLUSH_EVERY_S)
+            await self.flush()
+        await self.flush()
+
+    async def _keep_tidy(self) -> None:
+        prune_at = time.monotonic() + _ROLL_UP_EVERY_S
+        while True:
+            # The next flush tells health of a failing database.
+            with suppress(UnavailableError):
+                await self.roll_up()
+                if time.monotonic() >= prune_at:
+                    await self.prune(time.time())
+                    prune_at = time.monotonic() + _PRUNE_EVERY_S
+            await asyncio.sleep(_ROLL_UP_EVERY_S)
+
+    async def _write_batch(self) -> None:
+        batch = [self._waiting.popleft() for _ in range(min(_BATCH, len(self._waiting)))]
+        try:
+            await self._database.write(
+                partial(history.append, site_id=self._database.site_id, states=batch)
+            )
+        except UnavailableError:
+            self._waiting.extendleft(reversed(batch))
+            self._drop_excess()
+            raise
+        self.stored += len(batch)
+        self._health.report("history", None)
+
+    async def _until_done(self, batch: Callable[..., bool | None]) -> None:
+        while await self._database.write(batch):
+            pass
+
+    def _drop_excess(self) -> None:
+        while len(self._waiting) > MOST_WAITING:
+            self._waiting.popleft()
+            self.lost += 1
+
+
+def _repeats(last: TankState, state: TankState, settings: History) -> bool:
+    """Whether a state adds nothing to the last stored one."""
+    old, new = last.inventory, state.inventory
+    if not 0 <= state.time - last.time < settings.heartbeat or state.table_id != last.table_id:
+        return False
+    if settings.deadband is None:
+        same_level = state.observation.level == last.observation.level
+        return (same_level or not new.quality) and old == new
+    return (
+        (old.quality, old.reasons, old.base_density_kg_m3)
+        == (new.quality, new.reasons, new.base_density_kg_m3)
+        and _within(old.level_m, new.level_m, settings.deadband)
+        and _within(old.water_level_m, new.water_level_m, settings.deadband)
+        and _within(old.temperature_c, new.temperature_c, settings.temperature_deadband)
+    )
+
+
+def _within(old: float | None, new: float | None, deadband: float) -> bool:
+    return old is new if old is None or new is None else abs(new - old) <= deadband

@@ -1,0 +1,51 @@
+"""Removing old readings and minute roll-ups. Nothing else is ever removed."""
+
+from sqlalchemy import Connection, delete, select
+
+from acquisition.store.rollups import HOUR_S, MINUTE_S
+from acquisition.store.schema.base import sites
+from acquisition.store.schema.history import history, rollups
+
+_ROWS_AT_ONCE = 5_000
+
+
+def remove_readings(
+    connection: Connection, site_id: int, tank_id: str, now: float, keep_s: float
+) -> bool:
+    """Remove a batch of old readings that the roll-ups hold. True if more are waiting."""
+    rolled_up_to = select(sites.c.rolled_up_to).where(sites.c.id == site_id).scalar_subquery()
+    old = (
+        select(history.c.id)
+        .where(history.c.site_id == site_id, history.c.tank_id == tank_id)
+        .where(history.c.time < _cutoff(connection, site_id, tank_id, now, keep_s))
+        .where(history.c.id + 0 <= rolled_up_to)
+        .order_by(history.c.time)
+        .limit(_ROWS_AT_ONCE)
+    )
+    return (
+        connection.execute(delete(history).where(history.c.id.in_(old))).rowcount == _ROWS_AT_ONCE
+    )
+
+
+def remove_minutes(
+    connection: Connection, site_id: int, tank_id: str, now: float, keep_s: float
+) -> None:
+    connection.execute(
+        delete(rollups)
+        .where(rollups.c.site_id == site_id, rollups.c.tank_id == tank_id)
+        .where(rollups.c.period_s == MINUTE_S)
+        .where(rollups.c.start < _cutoff(connection, site_id, tank_id, now, keep_s))
+    )
+
+
+def _cutoff(connection: Connection, site_id: int, tank_id: str, now: float, keep_s: float) -> int:
+    """Counts the hours that have readings, so a clock that leaps ahead cannot empty the store."""
+    oldest_kept = connection.scalar(
+        select(rollups.c.start)
+        .where(rollups.c.site_id == site_id, rollups.c.tank_id == tank_id)
+        .where(rollups.c.period_s == HOUR_S, rollups.c.start <= int(now))
+        .order_by(rollups.c.start.desc())
+        .offset(int(keep_s // HOUR_S) + 1)
+        .limit(1)
+    )
+    return int(oldest_kept or 0)

@@ -1,0 +1,182 @@
+"""Minute and hour summaries of history, and the trends that are read from them."""
+
+import math
+from typing import Any, NamedTuple
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    ColumnElement,
+    Connection,
+    Row,
+    case,
+    cast,
+    func,
+    literal_column,
+    select,
+    update,
+)
+from sqlalchemy.dialects import sqlite
+
+from acquisition.store.schema.base import sites
+from acquisition.store.schema.history import TRENDED, history, rollups
+from engine.quality import Quality
+
+MINUTE_S = 60
+HOUR_S = 3600
+
+_ROWS_AT_ONCE = 20_000
+_LEAST = ("first_time", "level_min_m")
+_GREATEST = ("last_time", "level_max_m")
+_SUMMARY = [column for column in rollups.c if not column.primary_key]
+
+
+class Bucket(NamedTuple):
+    """The readings of a stretch of time. A mean leaves out the readings that lack its figure."""
+
+    first_time: float
+    last_time: float
+    readings: int
+    uncertain: int
+    bad: int
+    level_min_m: float | None
+    level_max_m: float | None
+    means: dict[str, Any]
+
+
+def roll_up(connection: Connection, site_id: int) -> bool:
+    """Add a batch of new history to the roll-ups. True if more is waiting."""
+    this_site = sites.c.id == site_id
+    done = connection.execute(select(sites.c.rolled_up_to).where(this_site)).scalar_one()
+    newest = connection.scalar(select(func.max(history.c.id))) or 0
+    up_to = min(newest, done + _ROWS_AT_ONCE)
+    if up_to <= done:
+        return False
+    # "+ 0" keeps the planner on the range of ids, off the index that spans the site's whole history.
+    new = (history.c.id > done, history.c.id <= up_to, history.c.site_id + 0 == site_id)
+    for period_s in (MINUTE_S, HOUR_S):
+        start = _floored(connection, history.c.time, period_s)
+        keys = (history.c.site_id, history.c.tank_id, _integer(period_s), start)
+        summary = select(*keys, *_of_readings()).where(*new).group_by(*keys[:2], start)
+        adding = _insert(connection).from_select(rollups.c.keys(), summary)
+        merged = {column.name: _merged(column, adding.excluded[column.name]) for column in _SUMMARY}
+        connection.execute(
+            adding.on_conflict_do_update(index_elements=rollups.primary_key, set_=merged)
+        )
+    connection.execute(update(sites).where(this_site).values(rolled_up_to=up_to))
+    return bool(up_to < newest)
+
+
+def trend(
+    connection: Connection, site_id: int, tank_id: str, start: float, end: float, points: int
+) -> list[Bucket]:
+    """At most `points` buckets, oldest first, from the coarsest store that resolves them.
+
+    Where retention has removed the finer store, the next coarser one stands in.
+    """
+    width_s = (end - start) / points
+    buckets: list[Bucket] = []
+    for period_s in (0, MINUTE_S, HOUR_S):
+        if period_s < HOUR_S and width_s >= (HOUR_S if period_s else MINUTE_S):
+            continue
+        if period_s:
+            end = min(end, buckets[0].first_time // period_s * period_s) if buckets else end
+            query = _from_rollups(connection, site_id, tank_id, period_s, start, end, width_s)
+        else:
+            query = _from_readings(connection, site_id, tank_id, start, end, width_s)
+        buckets = [_bucket(row) for row in connection.execute(query)] + buckets
+    return buckets
+
+
+def _from_readings(
+    connection: Connection, site_id: int, tank_id: str, start: float, end: float, width_s: float
+) -> Any:
+    number = _floored(connection, (history.c.time - start) / width_s, 1).label("number")
+    return (
+        select(*_of_readings(), number)
+        .where(history.c.site_id == site_id, history.c.tank_id == tank_id)
+        .where(history.c.time >= start, history.c.time < end)
+        .group_by(literal_column("number"))
+        .order_by(literal_column("number"))
+    )
+
+
+def _from_rollups(
+    connection: Connection,
+    site_id: int,
+    tank_id: str,
+    period_s: int,
+    start: float,
+    end: float,
+    width_s: float,
+) -> Any:
+    # A whole number of periods in each bucket, or the means would beat against the period.
+    whole_s = math.ceil(width_s / period_s) * period_s
+    first = math.ceil(start / period_s) * period_s
+    number = ((rollups.c.start - first) // whole_s).label("number")
+    return (
+        select(*map(_over_rollups, _SUMMARY), number)
+        .where(rollups.c.site_id == site_id, rollups.c.tank_id == tank_id)
+        .where(rollups.c.period_s == period_s)
+        .where(rollups.c.start >= first, rollups.c.start < math.ceil(end))
+        .group_by(literal_column("number"))
+        .order_by(literal_column("number"))
+    )
+
+
+def _of_readings() -> list[ColumnElement[Any]]:
+    """Aggregates of history, in the order of the roll-ups' columns."""
+    return [
+        func.count(),
+        func.count().filter(history.c.quality == int(Quality.UNCERTAIN)),
+        func.count().filter(history.c.quality == int(Quality.BAD)),
+        func.min(history.c.time),
+        func.max(history.c.time),
+        func.min(history.c.level_m),
+        func.max(history.c.level_m),
+        *(func.coalesce(func.sum(history.c[figure]), 0.0) for figure in TRENDED),
+        *(func.count(history.c[figure]) for figure in TRENDED),
+    ]
+
+
+def _over_rollups(column: Column[Any]) -> ColumnElement[Any]:
+    if column.name in _LEAST:
+        return func.min(column)
+    return func.max(column) if column.name in _GREATEST else func.sum(column)
+
+
+def _merged(old: Column[Any], new: ColumnElement[Any]) -> ColumnElement[Any]:
+    if old.name in _LEAST:
+        return case((new < old, new), else_=func.coalesce(old, new))
+    if old.name in _GREATEST:
+        return case((new > old, new), else_=func.coalesce(old, new))
+    return old + new
+
+
+def _bucket(row: Row[Any]) -> Bucket:
+    readings, uncertain, bad, first_time, last_time, least_m, most_m, *rest = row
+    sums, counts = rest[: len(TRENDED)], rest[len(TRENDED) : -1]
+    means = {
+        figure: total / count if count else None
+        for figure, total, count in zip(TRENDED, sums, counts, strict=True)
+    }
+    return Bucket(first_time, last_time, readings, uncertain, bad, least_m, most_m, means)
+
+
+def _integer(number: int) -> ColumnElement[int]:
+    return literal_column(str(number), BigInteger)
+
+
+def _floored(connection: Connection, value: ColumnElement[Any], step: int) -> ColumnElement[int]:
+    steps = value.op("/")(_integer(step))
+    # SQLite's cast truncates; PostgreSQL's rounds.
+    whole = steps if connection.dialect.name == "sqlite" else func.floor(steps)
+    return cast(whole, BigInteger) * _integer(step)
+
+
+def _insert(connection: Connection) -> Any:
+    if connection.dialect.name == "sqlite":
+        return sqlite.insert(rollups)
+    from sqlalchemy.dialects import postgresql
+
+    return postgresql.insert(rollups)

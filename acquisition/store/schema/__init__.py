@@ -1,0 +1,1 @@
+"""The database's tables, one module a subject. Migrations make them."""

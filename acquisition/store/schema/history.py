@@ -1,0 +1,83 @@
+"""Issued capacity tables, the readings computed from them, and their roll-ups."""
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    SmallInteger,
+    Table,
+    Text,
+)
+
+from acquisition.store.schema.base import ID, id_column, metadata, site_column
+from engine.inventory.state import FIGURES
+
+TRENDED = (
+    *("level_m", "water_level_m", "temperature_c"),
+    *("tov_m3", "gov_m3", "gsv_m3", "nsv_m3", "mass_kg"),
+)
+
+table_contents = Table(
+    "table_contents",
+    metadata,
+    site_column(primary_key=True),
+    Column("sha256", Text, primary_key=True),
+    Column("content", Text, nullable=False),  # CapacityTable.to_dict, as JSON
+)
+
+issued_tables = Table(
+    "issued_tables",
+    metadata,
+    id_column(),
+    site_column(),
+    Column("tank_id", Text, nullable=False),
+    Column("sha256", Text, nullable=False),
+    Column("effective_from", Double, nullable=False),
+    Column("issued_at", Double, nullable=False),
+    Column("issued_by", Text),  # null: named by the site file
+    Column("source", Text, nullable=False),
+    Column("certificate", LargeBinary),
+)
+
+# Keyed by a counter, not by time: a clock that steps back must overwrite nothing.
+history = Table(
+    "history",
+    metadata,
+    id_column(),
+    site_column(),
+    Column("tank_id", Text, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("table_id", ID, ForeignKey("issued_tables.id")),
+    Column("observation", Text, nullable=False),  # the inputs as read, as JSON
+    Column("direction", Text, nullable=False),
+    Column("rate_m3_h", Double),
+    Column("quality", SmallInteger, nullable=False),
+    Column("reasons", Text),
+    *(Column(figure, Double) for figure in FIGURES),
+    Index("history_by_tank", "site_id", "tank_id", "time"),
+    sqlite_autoincrement=True,
+)
+
+# Sums and counts, not means, so that late readings can be added to a period.
+rollups = Table(
+    "rollups",
+    metadata,
+    site_column(primary_key=True),
+    Column("tank_id", Text, primary_key=True),
+    Column("period_s", Integer, primary_key=True),
+    Column("start", BigInteger, primary_key=True),
+    Column("readings", Integer, nullable=False),
+    Column("uncertain", Integer, nullable=False),
+    Column("bad", Integer, nullable=False),
+    Column("first_time", Double, nullable=False),
+    Column("last_time", Double, nullable=False),
+    Column("level_min_m", Double),
+    Column("level_max_m", Double),
+    *(Column(f"{figure}_sum", Double, nullable=False) for figure in TRENDED),
+    *(Column(f"{figure}_count", Integer, nullable=False) for figure in TRENDED),
+    sqlite_with_rowid=False,
+)
