@@ -1,0 +1,1 @@
+"""The books of a site: typed-in values, inventories, tickets and reports."""

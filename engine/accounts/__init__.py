@@ -1,0 +1,1 @@
+"""Dips, tickets, production and period balances."""

@@ -1,0 +1,78 @@
+"""What people type in. An entry never changes; a later one may correct it."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from engine.inventory.state import Inventory
+from engine.petroleum.density import Hydrometer, StatedDensity, observed_density
+from engine.petroleum.product import Product
+
+DipKind = Literal["innage", "ullage"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """`time` is when the value held in the tank; `entered_at` is when it became known."""
+
+    id: int = 0  # until it is stored
+    tank_id: str
+    time: float
+    entered_at: float
+    entered_by: str
+    note: str = ""
+    corrects: int | None = None
+    corrected_at: float | None = None
+
+    def stood_at(self, known_at: float) -> bool:
+        corrected = self.corrected_at is not None and self.corrected_at <= known_at
+        return self.entered_at <= known_at and not corrected
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dip(Entry):
+    kind: DipKind = "innage"
+    readings_m: tuple[float, ...] = ()
+    reference_height_m: float | None = None  # as measured
+    level_m: float | None = None
+    water_level_m: float | None = None
+    temperature_c: float | None = None
+    air_temperature_c: float | None = None
+    gauge_level_m: float | None = None  # what the automatic gauge read at the time
+    table_id: int | None = None
+    inventory: Inventory | None = None  # as first computed
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sample(Entry):
+    density_kg_m3: float | None = None  # as read
+    density_at_c: float | None = None
+    hydrometer: Hydrometer | None = None
+    sediment_water: float | None = None
+    vapour_pressure_pa: float | None = None
+    bo: float | None = None
+    base_density_kg_m3: float | None = None  # as first computed
+
+    @property
+    def density(self) -> StatedDensity | None:
+        if self.density_kg_m3 is None or self.density_at_c is None:
+            return None
+        return observed_density(self.density_kg_m3, self.density_at_c, self.hydrometer)
+
+    def applied_to(self, product: Product) -> Product:
+        """The product with what this sample says of it."""
+        if self.density is not None:
+            product = replace(product, density=self.density)
+        if self.sediment_water is not None:
+            product = replace(product, sediment_water=self.sediment_water)
+        gas = product.gas
+        if self.vapour_pressure_pa is not None:
+            gas = replace(gas, vapour_pressure_pa=self.vapour_pressure_pa)
+        if self.bo is not None:
+            gas = replace(gas, bo=self.bo)
+        return replace(product, gas=gas)
+
+
+# Each of these holds until a later entry gives it again.
+DIP_VALUES = ("level_m", "water_level_m", "temperature_c")
+SAMPLE_VALUES = ("density_kg_m3", "sediment_water", "vapour_pressure_pa", "bo")

@@ -1,0 +1,106 @@
+"""A daily or monthly report, as plain data. Volumes are NSV at the site's base."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from engine.quality import QualityWord
+
+ReportKind = Literal["daily", "monthly"]
+
+
+@dataclass(frozen=True)
+class Balance:
+    """closing = opening + production + receipts − deliveries + imbalance. Unknown is None."""
+
+    opening_m3: float | None
+    production_m3: float | None
+    receipts_m3: float | None
+    deliveries_m3: float | None
+    closing_m3: float | None
+    imbalance_m3: float | None  # negative is a loss
+    unticketed_m3: float | None  # the part of the deliveries that no ticket covers
+    water_m3: float | None  # free water produced, as observed
+    gap_s: float  # time without usable readings
+    quality: QualityWord
+
+
+@dataclass(frozen=True)
+class Day:
+    """A contract day, named by the date on which it starts."""
+
+    start: datetime
+    end: datetime
+    balance: Balance
+
+
+@dataclass(frozen=True)
+class Gap:
+    start: datetime
+    end: datetime
+    reason: str
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What one correction adds to the observed volume, signed."""
+
+    name: str
+    volume_m3: float
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """From the change in the table's volume over the period to the change in NSV."""
+
+    method: str
+    observed_m3: float
+    effects: tuple[Effect, ...]
+    net_m3: float
+    api_11_1_m3: float | None  # the same by API MPMS 11.1, beside the battery method
+
+
+@dataclass(frozen=True)
+class TicketLine:
+    number: int
+    kind: str  # "delivery", "receipt" or "well-test"
+    opened: datetime
+    closed: datetime
+    nsv_m3: float
+    party: str  # the well, or the carrier; users' text
+    oil_m3_d: float | None  # of a well test
+    water_m3_d: float | None
+
+
+@dataclass(frozen=True)
+class TankReport:
+    id: str
+    name: str
+    product: str
+    balance: Balance
+    days: tuple[Day, ...]
+    tickets: tuple[TicketLine, ...]
+    gaps: tuple[Gap, ...]
+    corrections: Corrections | None
+    closing_uncertainty_m3: float | None  # k = 2
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Report:
+    """Times are in the site's zone. `balance` and `days` are the sums of the tanks."""
+
+    kind: ReportKind
+    period: str  # "2026-03-08" or "2026-03"
+    site: str
+    group: str | None  # the battery; None for the whole site or one tank
+    timezone: str
+    base_temperature_c: float
+    start: datetime
+    end: datetime
+    complete: bool  # False while the period still runs; `end` is then now
+    made_at: datetime
+    balance: Balance
+    days: tuple[Day, ...]
+    tanks: tuple[TankReport, ...]
+    warnings: tuple[str, ...]

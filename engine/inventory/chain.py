@@ -1,0 +1,235 @@
+"""From readings to quantities, in the order of API MPMS 12.1.1."""
+
+from dataclasses import replace
+from math import isclose, isfinite
+from typing import NamedTuple
+
+from engine.errors import InputError, OutOfRangeError
+from engine.inventory.roof import in_critical_zone, roof_adjustment
+from engine.inventory.settings import Settings
+from engine.inventory.shell import corrects_shell, shell_correction, shell_temperature
+from engine.inventory.state import Inventory, Observation
+from engine.petroleum.density import SIXTY_F_C, StatedDensity, density_in_air
+from engine.petroleum.liquid import Liquid, check_temperature
+from engine.petroleum.rounding import FACTOR_STEP, round_to
+from engine.quality import Quality, Reading
+from engine.tables.capacity import CapacityTable
+
+
+class Factors(NamedTuple):
+    """The factors of one inventory. What could not be worked out is None."""
+
+    liquid: Liquid | None = None
+    shell_c: float | None = None
+    ctsh: float | None = None
+    ctl: float | None = None
+    cpl: float = 1.0
+    bo: float = 1.0
+    csw: float = 1.0
+
+
+class _Verdict:
+    """The worst quality so far, and every reason."""
+
+    __slots__ = ("quality", "reasons")
+
+    def __init__(self) -> None:
+        self.quality = Quality.GOOD
+        self.reasons: tuple[str, ...] = ()
+
+    def lower(self, quality: Quality, *reasons: str) -> None:
+        self.quality = min(self.quality, quality)
+        self.reasons += tuple(reason for reason in reasons if reason not in self.reasons)
+
+    def take(self, reading: Reading, name: str, instead: str | None = None) -> float | None:
+        """A reading's value, if usable. `instead` says what stands in for a bad one."""
+        value, _, quality, reasons = reading
+        if quality and value is not None and isfinite(value):
+            if quality is not Quality.GOOD:
+                self.lower(quality, *reasons)
+            return value
+        reasons = reasons or (f"the {name} has no value",)
+        if instead:
+            self.lower(Quality.UNCERTAIN, *reasons, instead)
+        else:
+            self.lower(Quality.BAD, *reasons)
+        return None
+
+
+class Chain:
+    """One tank's arithmetic, for one table and one product.
+
+    With `for_ticket`, the shell's temperature and each factor are rounded as on a ticket.
+    """
+
+    def __init__(self, table: CapacityTable, settings: Settings, for_ticket: bool = False) -> None:
+        self.table = table
+        self.settings = settings
+        self.roof = settings.roof or table.roof
+        self._for_ticket = for_ticket
+        self._corrects_shell = corrects_shell(table)
+        self._full_m3 = _limit(table, settings.safe_fill_level_m, table.capacity_m3)
+        self._heel_m3 = _limit(table, settings.suction_level_m, table.volumes_m3[0])
+        self._liquid: Liquid | None = None
+        self._why_no_liquid = "the tank has no product, so no standard volumes"
+        self._csw = 1.0
+        if product := settings.product:
+            self._csw = 1 - product.sediment_water
+            try:
+                self._liquid = product.liquid(settings.base_c)
+            except InputError as error:
+                self._why_no_liquid = str(error)
+
+    def inventory(self, observation: Observation) -> Inventory:
+        return self.work_out(observation)[0]
+
+    def work_out(self, observation: Observation) -> tuple[Inventory, Factors]:
+        """Never raises: what cannot be computed is None, with a reason."""
+        verdict = _Verdict()
+        level_m = water_m = liquid_c = None
+        if observation.level is None:
+            verdict.lower(Quality.BAD, "no level: the tank has no gauge, and no dip yet")
+        else:
+            level_m = verdict.take(observation.level, "level")
+        if observation.temperature is None:
+            verdict.lower(Quality.UNCERTAIN, "no temperature, so no standard volumes")
+        else:
+            liquid_c = verdict.take(observation.temperature, "temperature")
+        if observation.water_level is not None:
+            water_m = verdict.take(observation.water_level, "water level")
+        factors = Factors()
+        try:
+            factors = self._factors(observation, liquid_c, verdict)
+            if level_m is not None:
+                water_known = observation.water_level is None or water_m is not None
+                volumes = self._volumes(level_m, water_m, water_known, liquid_c, factors, verdict)
+                return volumes, factors
+        except OutOfRangeError as error:
+            verdict.lower(Quality.BAD, str(error))
+        return Inventory(verdict.quality, verdict.reasons, level_m, water_m, liquid_c), factors
+
+    def _factors(
+        self, observation: Observation, liquid_c: float | None, verdict: _Verdict
+    ) -> Factors:
+        if liquid_c is None:
+            return Factors(self._liquid, None, None if self._corrects_shell else 1.0)
+        liquid = self._liquid_now(observation.density, liquid_c, verdict)
+        if liquid is None:
+            check_temperature(liquid_c, -200, 400, "a storage tank")
+            return Factors(None, *self._shell(observation.air_temperature, liquid_c, verdict))
+        ctl, cpl, bo, csw = liquid.ctl(liquid_c), 1.0, liquid.bo(liquid_c), self._csw
+        if doubt := liquid.doubt(liquid_c):
+            verdict.lower(Quality.UNCERTAIN, doubt)
+        if observation.pressure is not None:
+            instead = "the liquid is taken to be at atmospheric pressure"
+            if pressure_pa := verdict.take(observation.pressure, "pressure", instead):
+                cpl = liquid.cpl(liquid_c, pressure_pa)
+        if self._for_ticket:
+            ctl = liquid.ticket_ctl(liquid_c)
+            cpl, bo, csw = (round_to(factor, FACTOR_STEP) for factor in (cpl, bo, csw))
+        shell_c, ctsh = self._shell(observation.air_temperature, liquid_c, verdict)
+        return Factors(liquid, shell_c, ctsh, ctl, cpl, bo, csw)
+
+    def _liquid_now(
+        self, density: Reading | None, liquid_c: float, verdict: _Verdict
+    ) -> Liquid | None:
+        product = self.settings.product
+        if density is not None and product is not None:
+            instead = "the last stated density is used" if self._liquid else None
+            if (observed := verdict.take(density, "density", instead)) is not None:
+                measured = replace(product, density=StatedDensity(observed, liquid_c))
+                try:
+                    return measured.liquid(self.settings.base_c)
+                except InputError as error:
+                    raise OutOfRangeError(str(error)) from error
+        if self._liquid is None:
+            verdict.lower(Quality.BAD if product else Quality.UNCERTAIN, self._why_no_liquid)
+        return self._liquid
+
+    def _shell(
+        self, air: Reading | None, liquid_c: float, verdict: _Verdict
+    ) -> tuple[float | None, float]:
+        if not self._corrects_shell:
+            return None, 1.0
+        air_c, rule = None, self.settings.shell_rule
+        if air is not None and rule != "insulated":
+            instead = "the shell is taken to be at the liquid's temperature"
+            air_c = verdict.take(air, "air temperature", instead)
+            if air_c is not None and not -90 <= air_c <= 70:
+                verdict.lower(Quality.UNCERTAIN, f"no air is at {air_c:.4g} degC", instead)
+                air_c = None
+        shell_c = shell_temperature(liquid_c, air_c, rule)
+        if not self._for_ticket:
+            return shell_c, shell_correction(self.table, shell_c, liquid_c)
+        shell_c = _whole_degrees(shell_c, self.settings.base_c)
+        return shell_c, round_to(shell_correction(self.table, shell_c, liquid_c), FACTOR_STEP)
+
+    def _volumes(
+        self,
+        level_m: float,
+        water_m: float | None,
+        water_known: bool,
+        liquid_c: float | None,
+        factors: Factors,
+        verdict: _Verdict,
+    ) -> Inventory:
+        liquid, _, ctsh, ctl, cpl, bo, csw = factors
+        density = liquid.base_density_kg_m3 if liquid else None
+        tov = self.table.volume_at(level_m)
+        water = None if water_m is None else self._free_water(water_m, level_m, verdict)
+        roof = 0.0 if self.roof is None else self._roof(level_m, density, ctl, verdict)
+        gov = gsv = nsv = mass = weight = pumpable = None
+        if water_known and (water_m is None or water is not None):
+            if self._heel_m3 is not None:
+                pumpable = max(tov - max(self._heel_m3, water or 0.0), 0.0)
+            if ctsh is not None and roof is not None:
+                gov = (tov - (water or 0.0)) * ctsh + roof
+        if gov is not None and gov < 0:
+            verdict.lower(Quality.BAD, "the roof displaces more oil than there is")
+            gov = None
+        if gov is not None and ctl is not None:
+            gsv = gov * ctl * cpl / bo
+            nsv = gsv * csw
+            if density is not None:
+                mass, weight = nsv * density, nsv * density_in_air(density)
+        room = None if self._full_m3 is None else self._full_m3 - tov
+        return Inventory(
+            verdict.quality, verdict.reasons, level_m, water_m, liquid_c, density,
+            tov, water, ctsh, roof, gov, ctl, gsv, nsv, mass, weight, room, pumpable,
+        )  # fmt: skip
+
+    def _free_water(self, water_m: float, level_m: float, verdict: _Verdict) -> float | None:
+        if water_m > level_m:
+            verdict.lower(Quality.BAD, "the water level is above the oil's surface")
+            return None
+        if water_m >= self.table.levels_m[0]:
+            return self.table.volume_at(water_m)
+        if self.table.volumes_m3[0] > 0:
+            reason = "the water level is below the table; its first entry is taken as free water"
+            verdict.lower(Quality.UNCERTAIN, reason)
+        return self.table.volumes_m3[0]
+
+    def _roof(
+        self, level_m: float, density: float | None, ctl: float | None, verdict: _Verdict
+    ) -> float | None:
+        if self.roof is None or level_m <= self.roof.level_a_m:
+            return 0.0
+        if in_critical_zone(self.roof, level_m):
+            verdict.lower(Quality.UNCERTAIN, "not exact: the roof is neither landed nor afloat")
+        if density is None or ctl is None:
+            verdict.lower(Quality.BAD, "the floating roof needs a density and a temperature")
+            return None
+        return roof_adjustment(self.roof, level_m, density, ctl)
+
+
+def _limit(table: CapacityTable, level_m: float | None, default_m3: float) -> float | None:
+    try:
+        return default_m3 if level_m is None else table.volume_at(level_m)
+    except OutOfRangeError:
+        return None
+
+
+def _whole_degrees(temperature_c: float, base_c: float) -> float:
+    if isclose(base_c, SIXTY_F_C):
+        return (round_to(1.8 * temperature_c + 32, 1) - 32) / 1.8
+    return round_to(temperature_c, 1)

@@ -1,0 +1,31 @@
+"""CTSh: how the shell's temperature changes what a table says."""
+
+from typing import Literal
+
+from engine.tables.capacity import CapacityTable
+
+ShellRule = Literal["seven-eighths", "mean", "insulated"]
+
+
+def shell_temperature(liquid_c: float, air_c: float | None, rule: ShellRule) -> float:
+    """API MPMS 12.1.1 weighs the liquid seven to one; ISO 7507-1 also allows the mean."""
+    if air_c is None or rule == "insulated":
+        return liquid_c
+    return (liquid_c + air_c) / 2 if rule == "mean" else (7 * liquid_c + air_c) / 8
+
+
+def corrects_shell(table: CapacityTable) -> bool:
+    """API's factor is for upright cylinders only. ISO's scales every length, so suits any shape."""
+    upright = table.shape in (None, "vertical")
+    return table.shell_temperature_c is not None and (upright or table.convention == "iso")
+
+
+def shell_correction(table: CapacityTable, shell_c: float, liquid_c: float) -> float:
+    table_c = table.shell_temperature_c
+    if table_c is None or not corrects_shell(table):
+        return 1.0
+    growth = table.shell_expansion_per_c * (shell_c - table_c)
+    if table.convention == "api":
+        return (1 + growth) ** 2
+    # ISO 7507-1, annex H: the dip tape is at the liquid's temperature.
+    return (1 + table.shell_expansion_per_c * (liquid_c - table_c)) * (1 + 2 * growth)

@@ -1,0 +1,26 @@
+"""Glasø's correlations for live oil (JPT 32, 1980). They work in °F, psia and scf/STB."""
+
+from math import log10, sqrt
+
+from engine.errors import OutOfRangeError
+
+LOWEST_PSIA = 165
+
+
+def dissolved_gas(psia: float, temperature_f: float, api: float, gas_gravity: float) -> float:
+    """Rs of an oil whose bubble point is this pressure."""
+    discriminant = 1.7447**2 - 4 * 0.30218 * (log10(psia) - 1.7669)
+    if discriminant < 0 or temperature_f <= 0 or api <= 0:
+        raise OutOfRangeError(
+            f"Glasø's correlation has no value for {api:.1f} API at {temperature_f:.1f} degF "
+            f"and {psia:.1f} psia; give the laboratory's Bo"
+        )
+    x = (1.7447 - sqrt(discriminant)) / (2 * 0.30218)
+    return float(gas_gravity * (10**x * api**0.989 / temperature_f**0.172) ** (1 / 0.816))
+
+
+def volume_factor(rs: float, temperature_f: float, api: float, gas_gravity: float) -> float:
+    """Bo: barrels of live oil for each barrel in the stock tank."""
+    oil_gravity = 141.5 / (api + 131.5)
+    y = log10(rs * (gas_gravity / oil_gravity) ** 0.526 + 0.968 * temperature_f)
+    return 1 + 10 ** (-6.58511 + 2.91329 * y - 0.27683 * y * y)

@@ -1,0 +1,50 @@
+"""What the inventory chain asks of a volume correction method."""
+
+from abc import ABC, abstractmethod
+from typing import Literal
+
+from engine.errors import OutOfRangeError
+from engine.petroleum.rounding import FACTOR_STEP, round_to
+
+Commodity = Literal["crude", "refined", "lubricant", "special"]
+
+# A limit that was typed in one unit must still be inside after conversion to another.
+CONVERSION_SLACK = 1e-9
+
+
+class Liquid(ABC):
+    """One liquid on one base temperature. All that does not vary is worked out once."""
+
+    standard: str
+    base_density_kg_m3: float | None
+
+    @abstractmethod
+    def ctl(self, temperature_c: float) -> float:
+        """Volume at base over volume at this temperature. Raises OutOfRangeError."""
+
+    def ticket_ctl(self, temperature_c: float) -> float:
+        return round_to(self.ctl(temperature_c), FACTOR_STEP)
+
+    def cpl(self, temperature_c: float, pressure_pa: float) -> float:
+        """Volume at atmospheric pressure over volume at this gauge pressure."""
+        return 1.0
+
+    def bo(self, temperature_c: float) -> float:
+        """Volume with its gas over volume once the gas has left."""
+        return 1.0
+
+    def doubt(self, temperature_c: float) -> str | None:
+        """Why a figure at this temperature is only uncertain."""
+        return None
+
+    def cautions(self, temperature_c: float) -> tuple[str, ...]:
+        return ()
+
+
+def check_temperature(temperature_c: float, low_c: float, high_c: float, standard: str) -> None:
+    if not low_c - CONVERSION_SLACK <= temperature_c <= high_c + CONVERSION_SLACK:
+        raise OutOfRangeError(
+            f"temperature {temperature_c:.6g} degC is outside the range of {standard}, "
+            f"{low_c:g} to {high_c:g} degC",
+            "temperature",
+        )

@@ -1,0 +1,38 @@
+"""What a tank holds, and the method that corrects its volume."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from engine.errors import InputError
+from engine.petroleum.api1980 import Api1980
+from engine.petroleum.api2004 import Api2004
+from engine.petroleum.battery import CUSTOMARY_BETA_PER_C, Battery, BetaCurve, LiveOil
+from engine.petroleum.density import StatedDensity
+from engine.petroleum.liquid import Commodity, Liquid
+
+Method = Literal["api-2004", "api-1980", "battery"]
+
+
+@dataclass(frozen=True)
+class Product:
+    kind: Commodity
+    density: StatedDensity | None = None
+    method: Method = "api-2004"
+    alpha_per_c: float | None = None
+    sediment_water: float = 0.0  # a fraction of GSV
+    beta: float | BetaCurve = CUSTOMARY_BETA_PER_C
+    gas: LiveOil = field(default_factory=LiveOil)
+
+    def liquid(self, base_c: float) -> Liquid:
+        """Raises InputError if the method lacks an input, or one is outside its range."""
+        density = self.density
+        if self.method == "battery":
+            by_density = density and Api2004(self.kind, density, base_c, self.alpha_per_c)
+            return Battery(self.beta, self.gas, base_c, by_density)
+        if density is None:
+            raise InputError(
+                "the product's density is not known; give it in the site file or in a sample",
+                "density",
+            )
+        edition = Api1980 if self.method == "api-1980" else Api2004
+        return edition(self.kind, density, base_c, self.alpha_per_c)
