@@ -1,0 +1,1 @@
+"""Surveyors' files: total stations, coordinate lists and point clouds."""

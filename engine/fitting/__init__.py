@@ -1,0 +1,1 @@
+"""Circles and cylinders fitted to surveyed points."""

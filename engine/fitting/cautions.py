@@ -1,0 +1,53 @@
+"""What a surveyor should know before trusting a fit."""
+
+from collections.abc import Iterator
+
+from engine.fitting.axis import Floats
+from engine.fitting.bands import Band
+from engine.fitting.covariance import ASSUMED_SCATTER_M
+from engine.fitting.result import Partition, ShellFit
+
+_FEWEST_POINTS = 8  # of a set on the smallest tanks, API MPMS 2.2D
+_SHORT_ARC_DEG = 180
+_GREATEST_TILT_MM_PER_M = 30  # API MPMS 2.2D
+_LARGEST_RADIUS_M = 75
+_ROUGH = 0.01  # rms, of the radius
+
+
+def cautions(fit: ShellFit, empty: list[Band], seams: Floats) -> Iterator[str]:
+    yield from _on_the_whole(fit)
+    for band in empty:
+        yield f"no wall point lies between the seams at {band.z_min_m:g} and {band.z_max_m:g} m"
+    if len(seams) == 1 and len(fit.partitions) == 1:
+        yield f"the seam at {seams[0]:g} m does not divide the wall; seams are z in the survey"
+    if few := [part for part in fit.partitions if part.points < _FEWEST_POINTS]:
+        yield f"few points (under {_FEWEST_POINTS}) in {_named(few, fit)}: the radius is uncertain"
+    if short := [part for part in fit.partitions if part.arc_deg < _SHORT_ARC_DEG - 1e-6]:
+        yield (
+            f"a short arc (down to {min(part.arc_deg for part in short):.0f}°) in "
+            f"{_named(short, fit)}: the radius and its uncertainty hold only if the shell is round"
+        )
+
+
+def _on_the_whole(fit: ShellFit) -> Iterator[str]:
+    used, radius = sum(part.points for part in fit.partitions), fit.partitions[0].radius_m
+    if used <= len(fit.partitions) + 2:
+        yield (
+            "the points are too few to check each other; the uncertainty assumes that they "
+            f"scatter by {1000 * ASSUMED_SCATTER_M:g} mm"
+        )
+    if used < len(fit.kept) / 2:
+        yield f"only {used} of {len(fit.kept)} points lie on the shell: check that it is the tank's"
+    if fit.rms_m > _ROUGH * radius:
+        yield f"the points lie {fit.rms_m:.3g} m (rms) from the circles: they are not a round shell"
+    if (fit.tilt_mm_per_m or 0) > _GREATEST_TILT_MM_PER_M:
+        yield f"the tilt is {fit.tilt_mm_per_m:.0f} mm/m; the method applies up to 30 mm/m"
+    if radius > _LARGEST_RADIUS_M:
+        yield f"a radius of {radius:.0f} m is larger than any tank's: check the unit of length"
+
+
+def _named(some: list[Partition], fit: ShellFit) -> str:
+    if len(fit.partitions) == 1:
+        return "the fit"
+    numbers = ", ".join(str(fit.partitions.index(part) + 1) for part in some)
+    return f"partition{'s' * (len(some) > 1)} {numbers}"

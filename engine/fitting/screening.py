@@ -1,0 +1,142 @@
+"""Telling the wall, with its dents, from all that is not wall.
+
+Plate bends but does not jump. A dent is joined to the wall round it by gentle slopes, whereas a
+ladder, a pipe or the floor stands off from it.
+"""
+
+import math
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from engine.errors import InputError
+from engine.fitting.axis import Axis, Floats, Mask, pieces, sample_of
+from engine.fitting.search import find_shell
+from engine.fitting.surface import Surface, fit_surface, robust_scatter
+
+# With no neighbour to judge by, a point this near the surface is wall. An uneven shell has deeper
+# dents than its scatter suggests, so it is allowed more, short of where fittings stand.
+_LONE_DENT_M, _NEAREST_FITTING_M = 0.045, 0.1
+_UNEVEN = 12  # standard deviations
+_DEEPEST_DENT = 0.05  # of the radius
+_NOISE = 4.5  # standard deviations
+_STEEPEST = 0.15  # m/m, from the wall into a dent
+_ROUGHEST = 0.05  # m/m, from a point to the median of those round it
+_NEIGHBOURS = 8
+_MOST_GROWTH = 30
+_SAMPLE, _LARGEST_SAMPLE, _SURFACE_SAMPLE = 15_000, 150_000, 5000
+_LOOSEST = 0.015  # scatter, of the radius
+_LEAST_SHARE = 0.05
+
+
+def screen(xyz: Floats, seams_m: Floats) -> tuple[Mask, Axis]:
+    """Which points are on the wall, and roughly where its axis is."""
+    sample = sample_of(xyz, min(max(_SAMPLE, len(xyz) // 70), _LARGEST_SAMPLE))
+    axis, radius_m, even = find_shell(sample)
+    surface = fit_surface(sample_of(even, _SURFACE_SAMPLE), axis, radius_m, seams_m)
+    if not surface.scatter_m < _LOOSEST * surface.radius_m:
+        raise _no_shell()
+    residual, azimuth = surface.residuals(sample)
+    places = _unrolled(surface, azimuth, sample[:, 2])
+    wall = _grown(surface, places, residual)
+    if wall.sum() < max(4, _LEAST_SHARE * len(sample)):
+        raise _no_shell()
+    wall[wall], noise_m = _smooth(surface, places[wall], residual[wall])
+    if len(sample) < len(xyz):
+        wall = _Envelope(surface, places[wall], residual[wall], noise_m).holds(xyz)
+    return wall, surface.axis
+
+
+def _no_shell() -> InputError:
+    return InputError(
+        "no upright round shell stands out among the points; check which columns are x, y and z, "
+        "or crop the survey to one tank. --plain fits all points as they are"
+    )
+
+
+def _unrolled(surface: Surface, azimuth: Floats, z: Floats) -> Floats:
+    """Points moved onto the cylinder, so that nearness means nearness along the wall."""
+    radius = surface.radius_m
+    return np.column_stack([radius * np.sin(azimuth), radius * np.cos(azimuth), z])
+
+
+def _nearest(known: Floats, places: Floats, count: int) -> tuple[Floats, np.ndarray]:
+    ranks = list(range(1, min(count, len(known)) + 1))
+    distances, indices = KDTree(known, balanced_tree=False).query(places, ranks)
+    return np.asarray(distances), np.asarray(indices)
+
+
+def _lone_limit_m(surface: Surface) -> float:
+    dent_m = min(max(_LONE_DENT_M, _UNEVEN * surface.scatter_m), _NEAREST_FITTING_M)
+    return max(_NOISE * surface.scatter_m, min(dent_m, 0.02 * surface.radius_m))
+
+
+def _grown(surface: Surface, places: Floats, residual: Floats) -> Mask:
+    """The points near the surface, and then those that continue the wall into its dents."""
+    limit = _lone_limit_m(surface)
+    wall = np.abs(residual) <= limit
+    doubtful = np.flatnonzero(~wall & (np.abs(residual) < _DEEPEST_DENT * surface.radius_m))
+    if not len(doubtful) or not wall.any():
+        return wall
+    pool = np.concatenate([np.flatnonzero(wall), doubtful])
+    distances, indices = _nearest(places[pool], places[doubtful], 2 * _NEIGHBOURS)
+    neighbours = pool[indices]
+    jumps = np.abs(residual[neighbours] - residual[doubtful, None])
+    gentle = jumps <= np.minimum(_STEEPEST * distances + 2 * surface.scatter_m, _LONE_DENT_M)
+    for _ in range(_MOST_GROWTH):
+        # The three nearest wall points vote, so that no single stray leads on to another.
+        voters = wall[neighbours] & (wall[neighbours].cumsum(axis=1) <= 3)
+        joining = ((voters & gentle).sum(axis=1) >= 2) & ~wall[doubtful]
+        if not joining.any():
+            break
+        wall[doubtful[joining]] = True
+    return wall
+
+
+def _smooth(surface: Surface, places: Floats, residual: Floats) -> tuple[Mask, float]:
+    """Which points agree with their neighbours, and the noise between neighbours."""
+    if len(places) <= 2 * _NEIGHBOURS:
+        return np.ones(len(places), dtype=bool), surface.scatter_m
+    distances, indices = _nearest(places, places, _NEIGHBOURS + 1)
+    around = residual[indices[:, 1:]]
+    roughness = residual - np.median(around, axis=1)
+    noise_m = robust_scatter(roughness)
+    allowed = _NOISE * noise_m + _ROUGHEST * distances[:, 1:].mean(axis=1)
+    second_least, second_most = np.sort(around, axis=1)[:, [1, -2]].T
+    flank = (second_most - second_least) / 2
+    return np.abs(roughness) <= np.maximum(allowed + flank, 0.001), noise_m
+
+
+class _Envelope:
+    """The least and greatest distance of the wall from the axis, on a grid, from a sample of it.
+
+    It carries the sample's verdict over to millions of points at one look-up each.
+    """
+
+    def __init__(self, surface: Surface, places: Floats, residual: Floats, noise_m: float) -> None:
+        self._surface = surface
+        self._foot_m = float(places[:, 2].min())
+        height_m = max(float(np.ptp(places[:, 2])), 1e-3)
+        round_m = math.tau * surface.radius_m
+        self._rows = max(1, round(math.sqrt(len(places) * height_m / round_m)))
+        self._columns = max(360, len(places) // self._rows)
+        self._row_m = height_m / self._rows
+        row, column = np.divmod(np.arange(self._rows * self._columns), self._columns)
+        azimuth = (column + 0.5) * math.tau / self._columns
+        z = self._foot_m + (row + 0.5) * self._row_m
+        around = residual[_nearest(places, _unrolled(surface, azimuth, z), _NEIGHBOURS)[1]]
+        shape, margin = surface.shape(azimuth, z), max(3 * noise_m, 0.002)
+        self._least = shape + around.min(axis=1) - margin
+        self._most = shape + around.max(axis=1) + margin
+
+    def holds(self, xyz: Floats) -> Mask:
+        return np.concatenate([self._holds(xyz[piece]) for piece in pieces(len(xyz))])
+
+    def _holds(self, xyz: Floats) -> Mask:
+        z = xyz[:, 2]
+        distance, azimuth = self._surface.axis.polar(xyz)
+        distance -= self._surface.steps_m[self._surface.band_of(z)]
+        row = np.clip((z - self._foot_m) / self._row_m, 0, self._rows - 1).astype(np.intp)
+        column = (azimuth * (self._columns / math.tau)).astype(np.intp)
+        cell = row * self._columns + np.minimum(column, self._columns - 1)
+        return (distance >= self._least[cell]) & (distance <= self._most[cell])

@@ -1,0 +1,132 @@
+"""The shell's broad shape (tilt, taper, ovality), fitted so that clutter has no say in it."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.fitting.axis import Axis, Floats, Indices, Mask, waves
+
+_MAD_TO_SD = 1.4826
+_CAUCHY = 2.0
+_IGNORED_BEYOND = 6.0  # standard deviations
+_NEAR = 0.06  # of the radius
+_LEAST_SCATTER = 1e-4  # of the radius
+_ROUNDS = 6
+_HIGHEST_ORDER = 4
+_POINTS_PER_TERM = 4
+_LEAST_HEIGHT_M = 0.3
+_FEWEST_FOR_A_STEP = 6
+_LARGEST_STEP = 0.15  # of the radius
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Distance from the axis as a short Fourier series, linear in height, with a step per band."""
+
+    axis: Axis
+    radius_m: float
+    seams_m: Floats
+    steps_m: Floats
+    heights_m: tuple[float, float]
+    order: int
+    leans: bool
+    coefficients: Floats
+    scatter_m: float
+
+    def band_of(self, z: Floats) -> Indices:
+        return np.searchsorted(self.seams_m, z, side="right")
+
+    def terms(self, azimuth: Floats, z: Floats) -> Floats:
+        terms = [np.ones(len(z)), *waves(azimuth, range(1, self.order + 1))]
+        if self.leans:
+            rise = np.clip(z, *self.heights_m) - self.axis.z_m
+            terms += [term * rise for term in terms]
+        return np.array(terms)
+
+    def shape(self, azimuth: Floats, z: Floats) -> Floats:
+        """The wall's distance from the axis, before its band's step."""
+        return self.radius_m + self.coefficients @ self.terms(azimuth, z)
+
+    def residuals(self, xyz: Floats) -> tuple[Floats, Floats]:
+        """How far outside the surface each point lies, and its azimuth."""
+        distance, azimuth = self.axis.polar(xyz)
+        z = xyz[:, 2]
+        return distance - self.shape(azimuth, z) - self.steps_m[self.band_of(z)], azimuth
+
+
+def fit_surface(xyz: Floats, axis: Axis, radius_m: float, seams_m: Floats) -> Surface:
+    """Iteratively reweighted least squares, from a rough circle.
+
+    Orders are let in one by one: let in at once, they would bend round a ladder.
+    """
+    steps = np.zeros(len(seams_m) + 1)
+    surface = Surface(axis, radius_m, seams_m, steps, (0, 0), 0, False, np.zeros(1), 0.0)
+    for order in (1, 1, *range(2, _HIGHEST_ORDER + 1)):
+        residual, azimuth = surface.residuals(xyz)
+        near = np.abs(residual) < _NEAR * radius_m
+        sectors = len(np.unique((azimuth[near] * 36 / math.tau).astype(int)))
+        if order > 1 and min(sectors / order, near.sum() / (2 * order + 1)) < _POINTS_PER_TERM:
+            break
+        surface = _refined(surface, xyz[near], residual[near], order)
+        if order == 1:
+            surface = _recentred(surface)
+        surface = _stepped(surface, xyz)
+    return surface
+
+
+def robust_scatter(residual: Floats, terms: int = 0) -> float:
+    """The median's estimate of σ, with Rousseeuw and Leroy's factor for small samples."""
+    few = 1 + 5 / max(len(residual) - terms, 1)
+    return _MAD_TO_SD * few * float(np.median(np.abs(residual)))
+
+
+def _refined(surface: Surface, xyz: Floats, residual: Floats, order: int) -> Surface:
+    z = xyz[:, 2]
+    low, high = np.quantile(z, [0.15, 0.85])
+    enough = len(z) >= (_POINTS_PER_TERM if order > 1 else 2) * (4 * order + 2)
+    leans = enough and high - low > min(_LEAST_HEIGHT_M, surface.radius_m / 10)
+    surface = replace(surface, order=order, leans=bool(leans), heights_m=(z.min(), z.max()))
+    distance, azimuth = surface.axis.polar(xyz)
+    terms = surface.terms(azimuth, z)
+    target = distance - surface.radius_m - surface.steps_m[surface.band_of(z)]
+    for _ in range(_ROUNDS):
+        scatter = max(robust_scatter(residual, len(terms)), _LEAST_SCATTER * surface.radius_m)
+        size = np.abs(residual) / scatter
+        weighted = terms * ((size < _IGNORED_BEYOND) / (1 + (size / _CAUCHY) ** 2))
+        coefficients = np.linalg.lstsq(weighted @ terms.T, weighted @ target, rcond=1e-10)[0]
+        residual = target - coefficients @ terms
+    close = np.abs(residual) < _IGNORED_BEYOND * scatter
+    scatter = robust_scatter(residual[close], len(terms))
+    return replace(surface, coefficients=coefficients, scatter_m=scatter)
+
+
+def _recentred(surface: Surface) -> Surface:
+    """Move the terms of order 1 into the axis, where they are exact."""
+    shifts = [1, 2, 4, 5] if surface.leans else [1, 2]
+    coefficients = surface.coefficients.copy()
+    coefficients[[0, *shifts]] = 0
+    return replace(
+        surface,
+        axis=surface.axis.moved(surface.coefficients[shifts]),
+        radius_m=surface.radius_m + float(surface.coefficients[0]),
+        coefficients=coefficients,
+    )
+
+
+def _stepped(surface: Surface, xyz: Floats) -> Surface:
+    """Give a band a radius of its own where most of its points agree on one."""
+    if not len(surface.seams_m):
+        return surface
+    residual, bands = surface.residuals(xyz)[0], surface.band_of(xyz[:, 2])
+    on_wall: Mask = np.abs(residual) < _IGNORED_BEYOND * surface.scatter_m
+    fewest = max(_FEWEST_FOR_A_STEP, on_wall.sum() / len(np.unique(bands)) / 3)
+    tight = max(3 * surface.scatter_m, 0.001 * surface.radius_m)
+    steps = surface.steps_m.copy()
+    for band in np.unique(bands):
+        own = residual[(bands == band) & (np.abs(residual) < _LARGEST_STEP * surface.radius_m)]
+        if len(own) >= fewest:
+            step = np.median(own)
+            if (np.abs(own - step) < tight).sum() >= max(fewest, len(own) / 2):
+                steps[band] += step
+    return replace(surface, steps_m=steps)
