@@ -1,0 +1,167 @@
+"""Stored settings, dips and samples."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any, Generic, TypeVar
+
+from sqlalchemy import ColumnElement, Connection, Row, Table, and_, exists, func, insert, select
+
+from acquisition.store.records import from_text, to_text
+from acquisition.store.schema import ledger as schema
+from engine.accounts.basis import Basis, SettingsVersion
+from engine.accounts.entries import DIP_VALUES, SAMPLE_VALUES, Dip, Entry, Sample
+from engine.errors import ConflictError, NotFoundError
+from engine.inventory.settings import Settings
+from engine.inventory.state import Inventory
+
+_Entry = TypeVar("_Entry", bound=Entry)
+
+
+@dataclass(frozen=True)
+class Book(Generic[_Entry]):
+    """The table of one kind of entry. Its columns have the names of the entry's fields."""
+
+    name: str
+    kind: type[_Entry]
+    table: Table
+    values: Sequence[str]
+    as_json: Mapping[str, Any] = field(default_factory=dict)
+
+    def add(self, connection: Connection, site_id: int, entry: _Entry, request: str) -> _Entry:
+        if entry.corrects is not None:
+            self._check_correctable(connection, site_id, entry.corrects)
+        row = {name: value for name, value in vars(entry).items() if name in self.table.c}
+        row |= {name: to_text(kind, row[name]) for name, kind in self.as_json.items()}
+        del row["id"]
+        adding = insert(self.table).values(site_id=site_id, request_sha256=request, **row)
+        return replace(entry, id=connection.execute(adding.returning(self.table.c.id)).scalar_one())
+
+    def by_id(self, connection: Connection, site_id: int, entry_id: int) -> _Entry | None:
+        return next(iter(self._where(connection, site_id, self.table.c.id == entry_id)), None)
+
+    def sent_before(
+        self, connection: Connection, site_id: int, tank_id: str, request: str
+    ) -> _Entry | None:
+        same = and_(self.table.c.tank_id == tank_id, self.table.c.request_sha256 == request)
+        return next(iter(self._where(connection, site_id, same)), None)
+
+    def between(
+        self,
+        connection: Connection,
+        site_id: int,
+        tank_id: str,
+        start: float,
+        end: float,
+        newest: int | None = None,
+    ) -> list[_Entry]:
+        """Oldest first, corrected ones too. `newest` keeps only so many."""
+        columns = self.table.c
+        within = and_(columns.tank_id == tank_id, columns.time.between(start, end))
+        return self._where(connection, site_id, within, newest)
+
+    def current(
+        self, connection: Connection, site_id: int, now: float, tank_id: str | None
+    ) -> dict[str, list[_Entry]]:
+        """For each tank, the last entry to give each value, and any that are dated later."""
+        columns, correction = self.table.c, self.table.alias()
+        tanks = [] if tank_id is None else [columns.tank_id == tank_id]
+        standing = ~exists().where(correction.c.corrects == columns.id)
+        ids = set()
+        for name in self.values:
+            last = (
+                select(columns.tank_id, func.max(columns.time).label("time"))
+                .where(columns.site_id == site_id, columns.time <= now, *tanks)
+                .where(columns[name].is_not(None), standing)
+                .group_by(columns.tank_id)
+                .subquery()
+            )
+            same = and_(last.c.tank_id == columns.tank_id, last.c.time == columns.time)
+            found = select(columns.id).join(last, same).where(columns.site_id == site_id)
+            ids |= set(connection.scalars(found))
+        wanted = and_(columns.id.in_(ids) | (columns.time > now), *tanks)
+        by_tank = defaultdict(list)
+        for entry in self._where(connection, site_id, wanted):
+            by_tank[entry.tank_id].append(entry)
+        return by_tank
+
+    def _check_correctable(self, connection: Connection, site_id: int, entry_id: int) -> None:
+        old = self.by_id(connection, site_id, entry_id)
+        if old is None:
+            raise NotFoundError(f"there is no {self.name} {entry_id} to correct", "corrects")
+        if old.corrected_at is not None:
+            raise ConflictError(
+                f"{self.name} {entry_id} is corrected already; correct its correction", "corrects"
+            )
+
+    def _where(
+        self,
+        connection: Connection,
+        site_id: int,
+        condition: ColumnElement[bool],
+        newest: int | None = None,
+    ) -> list[_Entry]:
+        table, correction = self.table, self.table.alias()
+        rows = connection.execute(
+            select(table, correction.c.entered_at.label("corrected_at"))
+            .outerjoin(correction, correction.c.corrects == table.c.id)
+            .where(table.c.site_id == site_id, condition)
+            .order_by(table.c.time.desc(), table.c.id.desc())
+            .limit(newest)
+        )
+        return [self._entry(row) for row in reversed(rows.all())]
+
+    def _entry(self, row: Row[Any]) -> _Entry:
+        values = row._asdict()
+        del values["site_id"], values["request_sha256"]
+        values |= {name: from_text(kind, values[name]) for name, kind in self.as_json.items()}
+        return self.kind(**values)
+
+
+_DIP_JSON = {
+    "readings_m": tuple[float, ...],
+    "inventory": Inventory | None,
+    "warnings": tuple[str, ...],
+}
+dips = Book("dip", Dip, schema.dips, DIP_VALUES, _DIP_JSON)
+samples = Book("sample", Sample, schema.samples, SAMPLE_VALUES)
+
+
+def add_settings(
+    connection: Connection, site_id: int, versions: Mapping[str, SettingsVersion]
+) -> None:
+    rows = [
+        {"tank_id": tank_id, "time": time, "settings": to_text(Settings, settings)}
+        for tank_id, (time, settings) in versions.items()
+    ]
+    connection.execute(insert(schema.tank_settings).values(site_id=site_id), rows)
+
+
+def settings_versions(connection: Connection, site_id: int) -> dict[str, list[SettingsVersion]]:
+    columns = schema.tank_settings.c
+    query = select(columns.tank_id, columns.time, columns.settings).order_by(columns.id)
+    versions = defaultdict(list)
+    for tank_id, time, text in connection.execute(query.where(columns.site_id == site_id)):
+        versions[tank_id].append(SettingsVersion(time, _settings(text)))
+    return dict(versions)
+
+
+def basis_up_to(
+    connection: Connection,
+    site_id: int,
+    tank_id: str,
+    versions: Sequence[SettingsVersion],
+    end: float,
+) -> Basis:
+    return Basis(
+        versions,
+        samples.between(connection, site_id, tank_id, 0, end),
+        dips.between(connection, site_id, tank_id, 0, end),
+    )
+
+
+@lru_cache(maxsize=64)  # a site's tanks are mostly alike
+def _settings(text: str) -> Settings:
+    settings: Settings = from_text(Settings, text)
+    return settings
