@@ -1,0 +1,145 @@
+"""The site file's [mqtt] and [modbus_server]."""
+
+import os
+from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
+from typing import Annotated, NamedTuple, Self
+from urllib.parse import urlsplit
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ByteSize,
+    Field,
+    PlainValidator,
+    model_validator,
+)
+
+from acquisition.config.http import Address, Listen
+from acquisition.config.values import Duration, ExistingFile, Section
+from drivers.files.text import read_text
+from engine.errors import InputError
+
+_PORTS = {"mqtt": 1883, "mqtts": 8883}
+
+
+class Broker(NamedTuple):
+    host: str
+    port: int
+    tls: bool
+
+    def __str__(self) -> str:
+        return f"{self.host}:{self.port}"
+
+
+def _broker(value: object) -> Broker:
+    if "@" in str(value):
+        raise InputError(
+            "the URL cannot hold a user; give username, and password_file or password_env"
+        )
+    fault = InputError('write it as "mqtt://host:1883", or as "mqtts://host:8883" for TLS')
+    try:
+        url = urlsplit(str(value))
+        port, host = url.port, url.hostname or ""
+        host.encode("idna")
+    except ValueError:
+        raise fault from None
+    if url.scheme not in _PORTS or not host or port == 0 or url.path.strip("/") or url.query:
+        raise fault
+    return Broker(host, port or _PORTS[url.scheme], url.scheme == "mqtts")
+
+
+def _topic_level(text: str) -> str:
+    if not text or not text.isprintable() or set(text) & set("/+#"):
+        raise InputError("a part of a topic cannot be empty, nor hold /, + or #")
+    return text
+
+
+def _topic_prefix(text: str) -> str:
+    if text.startswith(("$", "spBv1.0")):
+        raise InputError("topics that start with $ or spBv1.0 are reserved")
+    return "/".join(map(_topic_level, text.split("/")))
+
+
+def _size(size: ByteSize) -> ByteSize:
+    if size < 1_000_000:
+        raise InputError('must be at least "1 MB"')
+    return size
+
+
+def _on_or_off(value: object) -> object:
+    return ({} if value else None) if isinstance(value, bool) else value
+
+
+_TopicLevel = Annotated[str, AfterValidator(_topic_level)]
+
+
+class Sparkplug(Section):
+    group: _TopicLevel = "innage"
+    node: _TopicLevel | None = None  # the site's name
+    primary_host: _TopicLevel | None = None
+
+
+class Mqtt(Section):
+    broker: Annotated[Broker, PlainValidator(_broker)]
+    username: str | None = None
+    password_file: ExistingFile | None = None
+    password_env: str | None = None
+    ca_certificate: ExistingFile | None = None
+    certificate: ExistingFile | None = None
+    private_key: ExistingFile | None = None
+    client_id: _TopicLevel | None = None
+    prefix: Annotated[str, AfterValidator(_topic_prefix)] = "innage"
+    every: Duration = 0.0
+    backlog: Annotated[ByteSize, AfterValidator(_size)] = ByteSize(200_000_000)
+    replay_delay: Duration = 5.0
+    plain: bool = True
+    sparkplug: Annotated[Sparkplug | None, BeforeValidator(_on_or_off)] = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.password_file and self.password_env:
+            raise InputError("give password_file or password_env, not both")
+        if (self.password_file or self.password_env) and not self.username:
+            raise InputError("a password needs a username")
+        if (self.ca_certificate or self.certificate) and not self.broker.tls:
+            raise InputError('certificates need TLS: start the broker\'s URL with "mqtts://"')
+        if self.private_key and not self.certificate:
+            raise InputError("private_key needs certificate")
+        if not self.plain and not self.sparkplug:
+            raise InputError("with plain = false and no sparkplug, nothing would be published")
+        return self
+
+    def password(self) -> str | None:
+        if self.password_file:
+            return read_text(self.password_file).rstrip("\r\n")
+        if self.password_env and self.password_env not in os.environ:
+            raise InputError(f"mqtt.password_env names {self.password_env}, which is not set")
+        return os.environ[self.password_env] if self.password_env else None
+
+
+def _network(value: object) -> IPv4Network | IPv6Network:
+    try:
+        return ip_network(str(value))
+    except ValueError:
+        raise InputError(
+            f'{value!r} is neither an address nor a network, such as "192.0.2.7" or "192.0.2.0/24"'
+        ) from None
+
+
+class ModbusServer(Section):
+    listen: Listen = Address("127.0.0.1", 5502)
+    allow: tuple[Annotated[IPv4Network | IPv6Network, PlainValidator(_network)], ...] = ()
+    max_clients: int = Field(default=16, ge=1, le=256)
+
+    @model_validator(mode="after")
+    def _closed_by_default(self) -> Self:
+        if not self.allow and not self.listen.is_loopback:
+            raise InputError(
+                "Modbus has no passwords, so listening beyond loopback needs the clients' "
+                'addresses: allow = ["192.0.2.7"], or allow = ["0.0.0.0/0"] for anyone'
+            )
+        return self
+
+    def admits(self, host: str) -> bool:
+        address = ip_address(host)
+        return not self.allow or any(address in network for network in self.allow)

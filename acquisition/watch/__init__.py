@@ -1,0 +1,1 @@
+"""Watching live tanks for movements and alarms, and keeping what is found."""

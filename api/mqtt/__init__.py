@@ -1,0 +1,1 @@
+"""The MQTT outlet: plain JSON and Sparkplug B."""

@@ -1,0 +1,1 @@
+"""Rules that watch a tank: movements, leaks and alarms."""

@@ -1,0 +1,239 @@
+"""Fills and draws, found in the level by Page's cumulative sum test.
+
+A movement opens when the level, corrected for temperature, has gained on a slow steady drift by
+more than noise explains. It closes when it falls as far behind a quarter of its own speed.
+Both ends are then dated back to where the level turned.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple
+
+from engine.watch.samples import Noise, Sample, between, speed_m_s
+
+MovementKind = Literal["fill", "draw"]
+
+_NEIGHBOURS = 6
+_NEIGHBOURHOOD_S = 300.0
+_SHORTEST_PAUSE_S = 60.0
+
+
+class Thresholds(NamedTuple):
+    smallest_m: float
+    slowest_fill_m_s: float
+    slowest_draw_m_s: float
+
+
+class Gauging(NamedTuple):
+    """One end of a movement."""
+
+    time: float
+    level_m: float
+    tov_m3: float
+    gsv_m3: float | None
+    nsv_m3: float | None
+
+
+class Movement(NamedTuple):
+    """`closing` is None while it runs; `interrupted` means that readings are missing in it."""
+
+    tank_id: str
+    kind: MovementKind
+    opening: Gauging
+    closing: Gauging | None = None
+    interrupted: bool = False
+
+
+class _Turn(NamedTuple):
+    """Where the level last turned, with the samples beside it that lie outside the movement."""
+
+    sample: Sample
+    beside: list[Sample]
+
+    def gauging(self, noise_m: float) -> Gauging:
+        """The turn was picked for being extreme, so its neighbours give the fairer level."""
+        turn = self.sample
+        alike = [
+            sample
+            for sample in self.beside
+            if abs(sample.time - turn.time) <= _NEIGHBOURHOOD_S
+            and abs(sample.level_m - turn.level_m) <= 6 * noise_m
+            and (sample.nsv_m3 is None) == (turn.nsv_m3 is None)
+        ] or [turn]
+        columns: list[Any] = list(zip(*alike, strict=True))[1:5]
+        means: list[Any] = [None if None in c else sum(c) / len(c) for c in columns]
+        return Gauging(turn.time, *means)
+
+
+class _Run:
+    """A movement in progress. `sign` is 1 for a fill and -1 for a draw."""
+
+    def __init__(self, sign: int, start: Sample, opening: Gauging, furthest: Sample) -> None:
+        self.sign, self.start, self.opening = sign, start, opening
+        self.end = _Turn(furthest, [])
+        self.milestones = deque((start, furthest), maxlen=5)
+
+    @property
+    def speed_m_s(self) -> float:
+        """Over the last few steps that were large enough to be sure of."""
+        return speed_m_s(self.milestones[0], self.milestones[-1])
+
+
+class MovementDetector:
+    """Takes one tank's samples in order, and reports each movement as it opens and as it closes."""
+
+    def __init__(
+        self, tank_id: str, thresholds: Thresholds, report: Callable[[Movement], None]
+    ) -> None:
+        self.thresholds = thresholds
+        self._tank_id, self._report = tank_id, report
+        self._recent: deque[Sample] = deque(maxlen=_NEIGHBOURS + 1)
+        self._suspect: Sample | None = None
+        self._noise = Noise()
+        self._starts: dict[int, _Turn] = {}
+        self._run: _Run | None = None
+
+    @property
+    def _sure_m(self) -> float:
+        """A change of level that noise does not explain."""
+        return max(self.thresholds.smallest_m, 8 * self._noise.sd_m)
+
+    def add(self, sample: Sample) -> None:
+        """A sample that leaps off the level's line waits for the next: it may be a false echo."""
+        suspect, self._suspect = self._suspect, None
+        on_line = self._is_on_line(sample)
+        if suspect and not on_line:
+            self._accept(suspect)
+            on_line = self._is_on_line(sample)
+        if on_line:
+            self._accept(sample)
+        else:
+            self._suspect = sample
+
+    def speed_m_s(self) -> float | None:
+        """How fast the corrected level rises: 0 at rest, None until that can be told."""
+        recent, run = self._recent, self._run
+        if len(recent) < 3 or recent[-3].outages != recent[-1].outages:
+            return None
+        first = next(sample for sample in recent if sample.outages == recent[-1].outages)
+        lately_m_s = speed_m_s(first, recent[-1])
+        if self._is_brisk():
+            return lately_m_s
+        if run is None:
+            return 0.0
+        span_s = recent[-1].watched_s - first.watched_s
+        if abs(run.speed_m_s - lately_m_s) * span_s < self._sure_m / 2:
+            return run.speed_m_s
+        return lately_m_s if lately_m_s * run.sign * span_s > self._sure_m / 2 else 0.0
+
+    def memory(self) -> dict[str, Any]:
+        """Plain values from which `recall` goes on after a restart."""
+        run = self._run
+        return {
+            "last": self._recent[-1] if self._recent else None,
+            "noise_m": self._noise.sd_m,
+            "run": run and [run.sign, run.start, run.opening, run.end.sample],
+        }
+
+    def recall(self, memory: dict[str, Any]) -> None:
+        self._noise.sd_m = memory["noise_m"]
+        if memory["last"]:
+            self._accept(Sample(*memory["last"]))
+        if memory["run"]:
+            sign, start, opening, furthest = memory["run"]
+            self._run = _Run(sign, Sample(*start), Gauging(*opening), Sample(*furthest))
+
+    def finish(self) -> None:
+        """Close what is running, because the tank is no longer watched."""
+        if self._run:
+            self._close(self._run, cut_short=True)
+
+    def _is_on_line(self, sample: Sample) -> bool:
+        if len(self._recent) < 2:
+            return True
+        last = self._recent[-1]
+        expected_m = between(self._recent[-2], last, sample.watched_s)
+        leeway_m = self._sure_m + abs(expected_m - last.corrected_m) / 2
+        return abs(sample.corrected_m - expected_m) <= leeway_m
+
+    def _is_brisk(self) -> bool:
+        """Whether the last minute alone shows a flow, perhaps before its movement has opened."""
+        recent = self._recent
+        if len(recent) < 5 or recent[0].outages != recent[-1].outages:
+            return False
+        first, last = recent[0], recent[-1]
+        change_m = last.corrected_m - first.corrected_m
+        least_m = max(
+            self._sure_m / 4,
+            7 * self._noise.sd_m,
+            3 * self.thresholds.slowest_draw_m_s * (last.watched_s - first.watched_s),
+        )
+        if abs(change_m) < least_m + _thermal_doubt_m(first, last):
+            return False
+        return all((b.level_m - a.level_m) * change_m > 0 for a, b in pairwise(recent))
+
+    def _accept(self, sample: Sample) -> None:
+        recent = self._recent
+        if len(recent) >= 2 and recent[-2].outages == sample.outages:
+            self._noise.add(recent[-2], recent[-1], sample)
+        if self._run:
+            self._follow(self._run, sample)
+        for sign in 1, -1:
+            if not (self._run and self._run.sign == sign):
+                self._await_start(sign, sample)
+        recent.append(sample)
+
+    def _slowest_m_s(self, sign: int) -> float:
+        return self.thresholds.slowest_fill_m_s if sign > 0 else self.thresholds.slowest_draw_m_s
+
+    def _await_start(self, sign: int, sample: Sample) -> None:
+        turn = self._starts.get(sign)
+        lead_m = _lead_m(turn.sample, sample, sign, self._slowest_m_s(sign)) if turn else 0.0
+        if turn is None or lead_m <= sample.blind_m - turn.sample.blind_m:
+            self._starts[sign] = _Turn(sample, list(self._recent))
+        elif lead_m > self._sure_m + _thermal_doubt_m(turn.sample, sample):
+            if self._run:
+                if self._run.end.sample.watched_s > turn.sample.watched_s:
+                    turn = _Turn(self._run.end.sample, [])
+                self._close(self._run)
+            self._run = _Run(sign, turn.sample, turn.gauging(self._noise.sd_m), sample)
+            self._report(self._movement(self._run, None, sample))
+
+    def _follow(self, run: _Run, sample: Sample) -> None:
+        end = run.end
+        pace_m_s = max(abs(run.speed_m_s) / 4, self._slowest_m_s(run.sign) / 2)
+        lead_m = _lead_m(end.sample, sample, run.sign, pace_m_s)
+        if lead_m > 0:
+            run.end = _Turn(sample, [])
+            if run.sign * (sample.corrected_m - run.milestones[-1].corrected_m) > self._sure_m:
+                run.milestones.append(sample)
+        elif not end.beside and _lead_m(end.sample, sample, run.sign, 0) > 4 * self._noise.sd_m:
+            run.end = _Turn(sample, [sample])  # the pump stopped between these two samples
+        elif len(end.beside) < _NEIGHBOURS:
+            end.beside.append(sample)
+        if -lead_m > self._sure_m and sample.watched_s - end.sample.watched_s >= _SHORTEST_PAUSE_S:
+            self._close(run)
+
+    def _close(self, run: _Run, cut_short: bool = False) -> None:
+        self._run = None
+        self._starts[run.sign] = run.end
+        movement = self._movement(run, run.end.gauging(self._noise.sd_m), run.end.sample)
+        self._report(movement._replace(interrupted=True) if cut_short else movement)
+
+    def _movement(self, run: _Run, closing: Gauging | None, last: Sample) -> Movement:
+        kind: MovementKind = "fill" if run.sign > 0 else "draw"
+        return Movement(
+            self._tank_id, kind, run.opening, closing, last.outages != run.start.outages
+        )
+
+
+def _lead_m(start: Sample, sample: Sample, sign: int, pace_m_s: float) -> float:
+    """How far the level is ahead of one that left `start` at a steady pace."""
+    gone_m = sign * (sample.corrected_m - start.corrected_m)
+    return gone_m - pace_m_s * (sample.watched_s - start.watched_s)
+
+
+def _thermal_doubt_m(first: Sample, last: Sample) -> float:
+    """One probe may misjudge the whole tank, so the correction alone never makes a movement."""
+    return abs(last.swell_m - first.swell_m) + last.blind_m - first.blind_m

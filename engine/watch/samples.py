@@ -1,0 +1,133 @@
+"""Readings averaged into samples, with the level's thermal swing and the gauge's noise known."""
+
+import math
+from typing import NamedTuple
+
+from engine.inventory.state import Inventory, TankState
+from engine.quality import Quality
+from engine.tables.capacity import CapacityTable
+
+SAMPLE_S = 10.0
+# A silence is an outage when it is longer than this, and than three of the usual intervals.
+_OUTAGE_S = 120.0
+# Of an outage, no more than this counts as watched: the tank may have moved at any speed in it.
+_LONGEST_STEP_S = 900.0
+# With no temperature, the oil is allowed to warm or cool by nearly 2 °C an hour.
+_BLIND_SWING_PER_S = 0.0015 / 3600
+_LEAST_NOISE_M = 0.00005
+
+
+class Sample(NamedTuple):
+    """The mean of ten seconds' readings. The last four fields are running totals."""
+
+    time: float
+    level_m: float
+    tov_m3: float
+    gsv_m3: float | None
+    nsv_m3: float | None
+    swell_m: float = 0.0  # how far temperature has moved the level
+    blind_m: float = 0.0  # how far it may have, while it was not measured
+    watched_s: float = 0.0
+    outages: int = 0
+
+    @property
+    def corrected_m(self) -> float:
+        return self.level_m - self.swell_m
+
+
+def shrinkage(state: TankState) -> float | None:
+    """The logarithm of all that temperature does to the oil's volume, if it is being measured."""
+    temperature, ctl = state.observation.temperature, state.inventory.ctl
+    if not ctl or temperature is None or temperature.quality is not Quality.GOOD:
+        return None
+    return math.log(ctl * (state.inventory.ctsh or 1.0))
+
+
+def area_m2(table: CapacityTable, level_m: float) -> float:
+    """The surface's area, taken over a hand's depth so that a table's rounding does not show."""
+    low_m = max(min(level_m, table.levels_m[-1]) - 0.05, table.levels_m[0])
+    high_m = min(low_m + 0.1, table.levels_m[-1])
+    return max((table.volume_at(high_m) - table.volume_at(low_m)) / (high_m - low_m), 1e-6)
+
+
+class Sampler:
+    """Sums readings until a sample is due."""
+
+    def __init__(self, last: Sample | None = None, last_shrinkage: float | None = None) -> None:
+        self.last = last
+        self.last_shrinkage = last_shrinkage
+        self.interval_s = math.inf if last is None else 0.0
+        self._due = -math.inf
+        self._count = 0
+        self._time = self._level_m = self._tov_m3 = self._gsv_m3 = self._nsv_m3 = 0.0
+
+    def add(self, time: float, figures: Inventory) -> bool:
+        """Add a reading that has a level and a volume. True when a sample is due."""
+        if self._count and not self._due - SAMPLE_S <= time <= self._due + SAMPLE_S:
+            self._count = 0  # never average across a silence
+        if not self._count:
+            self._time = self._level_m = self._tov_m3 = self._gsv_m3 = self._nsv_m3 = 0.0
+        self._count += 1
+        self._time += time
+        self._level_m += figures.level_m or 0.0
+        self._tov_m3 += figures.tov_m3 or 0.0
+        self._gsv_m3 += math.nan if figures.gsv_m3 is None else figures.gsv_m3
+        self._nsv_m3 += math.nan if figures.nsv_m3 is None else figures.nsv_m3
+        if self._due - SAMPLE_S <= time < self._due:
+            return False
+        self._due = time + SAMPLE_S
+        return True
+
+    def take(self, oil_depth_m: float, shrunk: float | None) -> Sample:
+        """`oil_depth_m` is the oil's volume over its surface; `shrunk` is `shrinkage`."""
+        count, self._count = self._count, 0
+        gsv_m3, nsv_m3 = (
+            None if math.isnan(v) else v / count for v in (self._gsv_m3, self._nsv_m3)
+        )
+        time = self._time / count
+        totals = self._totals(self.last, time, oil_depth_m, shrunk) if self.last else (0, 0, 0, 0)
+        self.last = Sample(
+            time, self._level_m / count, self._tov_m3 / count, gsv_m3, nsv_m3, *totals
+        )
+        if shrunk is not None:
+            self.last_shrinkage = shrunk
+        return self.last
+
+    def _totals(
+        self, last: Sample, time: float, oil_depth_m: float, shrunk: float | None
+    ) -> tuple[float, float, float, int]:
+        silence_s = time - last.time
+        outage = silence_s > max(_OUTAGE_S, 3 * self.interval_s)
+        # A clock that was set back leaves the time between two samples unknown.
+        self.interval_s = silence_s if silence_s > 0 else SAMPLE_S
+        swell_m, blind_m = last.swell_m, last.blind_m
+        if shrunk is None or self.last_shrinkage is None:
+            blind_m += oil_depth_m * _BLIND_SWING_PER_S * min(self.interval_s, 6 * 3600)
+        else:
+            swell_m -= oil_depth_m * (shrunk - self.last_shrinkage)
+        watched_s = last.watched_s + min(self.interval_s, _LONGEST_STEP_S)
+        return swell_m, blind_m, watched_s, last.outages + outage
+
+
+class Noise:
+    """The standard deviation of a sample, from how far each lies off its neighbours' line."""
+
+    def __init__(self) -> None:
+        self.sd_m = 0.001
+        self._count = 2
+
+    def add(self, before: Sample, sample: Sample, after: Sample) -> None:
+        off_m = abs(sample.corrected_m - between(before, after, sample.watched_s))
+        self._count = min(self._count + 1, 100)
+        # That distance averages 0.98 sd. The cap keeps a pump's start from counting as noise.
+        self.sd_m += (min(off_m, 4 * self.sd_m) - self.sd_m) / self._count
+        self.sd_m = max(self.sd_m, _LEAST_NOISE_M)
+
+
+def speed_m_s(first: Sample, second: Sample) -> float:
+    return (second.corrected_m - first.corrected_m) / (second.watched_s - first.watched_s)
+
+
+def between(first: Sample, second: Sample, watched_s: float) -> float:
+    """The corrected level on the line through two samples."""
+    return first.corrected_m + speed_m_s(first, second) * (watched_s - first.watched_s)
