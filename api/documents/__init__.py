@@ -1,0 +1,1 @@
+"""Tables, certificates and reports, as files for people and for other programs."""

@@ -1,0 +1,185 @@
+"""What a certificate must state (ISO 7507-1, Annex I). An item that was not given says so."""
+
+from dataclasses import replace
+
+from api.documents.certificate import terms
+from api.documents.content import (
+    Block,
+    Cell,
+    Facts,
+    Notices,
+    Prose,
+    Section,
+    Signatures,
+    Table,
+    known,
+)
+from api.documents.wording import ANGLE, PERCENT, SLOPE, Wording
+from engine.calibration.result import Calibration, DipPoint, Particulars, Size
+from engine.tables.capacity import CapacityTable
+
+Items = list[tuple[str, Cell]]
+
+
+def front_section(calibration: Calibration, words: Wording) -> Section:
+    stated, say = calibration.particulars, words.say
+    blocks: list[Block] = [headline(calibration.table, words)]
+    if calibration.warnings:
+        sentences = [words.sentence(warning) for warning in calibration.warnings]
+        blocks.append(Notices(say("Warnings"), sentences))
+    blocks += [
+        Facts(_identity(stated, words), say("Identification")),
+        Facts(_method(calibration, words), say("Tank and method")),
+        Facts(_conditions(calibration, words), say("Conditions of the table")),
+        _dip_points(calibration, words),
+    ]
+    if stated.remarks:
+        blocks.append(Prose(say("Remarks: {text}", text=stated.remarks)))
+    statement = say(
+        "These results hold for this tank as it was measured. Check the bottom course and the "
+        "tilt every 5 years. Calibrate afresh after 15 years, or after floor repairs, a large "
+        "change of deadwood or a lowered dip point. Computed with Innage, which holds no "
+        "metrological approval. This certificate may be copied only in full."
+    )
+    blocks += [Prose(statement), Signatures([say("Calibrated by"), say("Checked by")])]
+    return Section(say("Certificate"), blocks)
+
+
+def headline(table: CapacityTable, words: Wording) -> Facts:
+    top_m = table.levels_m[-1]
+    uncertainty_m3 = table.uncertainty_at(top_m)
+    uncertainty = None
+    if uncertainty_m3 is not None and table.capacity_m3 > 0:
+        relative = PERCENT.finer(-1)(uncertainty_m3 / table.capacity_m3)
+        uncertainty = f"±{words.volume(uncertainty_m3)} ({relative})"
+    items = known(
+        (words.say("Capacity"), words.volume(table.capacity_m3)),
+        (words.say("At a level of"), words.level(top_m)),
+        (words.say("Expanded uncertainty, k = 2"), uncertainty),
+    )
+    return Facts(items, headline=True)
+
+
+def table_conditions(table: CapacityTable, words: Wording) -> Items:
+    say = words.say
+    items = _stated(words, (say("Shell temperature"), words.temperature(table.shell_temperature_c)))
+    if table.shell_temperature_c is not None:
+        items.append((say("Temperature convention"), say(terms.CONVENTIONS[table.convention])))
+    items += known(
+        (say("Expansion of the shell, α"), words.expansion(table.shell_expansion_per_c)),
+        (say("Reference height"), words.level(table.reference_height_m)),
+        (say("Volume at the lowest level"), words.volume(table.volumes_m3[0])),
+    )
+    if (roof := table.roof) is None:
+        return items
+    treatment = say("Not deducted")
+    if roof.deducted_at_kg_m3 is not None:
+        treatment = say("Deducted at {density}", density=words.density(roof.deducted_at_kg_m3))
+    return [
+        *items,
+        (say("Roof's displacement"), treatment),
+        (say("Roof's mass in air"), words.mass(roof.mass_kg)),
+        (say("Level A, roof landed"), words.level(roof.level_a_m)),
+        (say("Level B, roof afloat"), words.level(roof.level_b_m)),
+    ]
+
+
+def _identity(stated: Particulars, words: Wording) -> Items:
+    say = words.say
+    return [
+        *_stated(
+            words,
+            (say("Certificate number"), stated.serial),
+            (say("Tank"), stated.tank_id),
+            (say("Site"), stated.site),
+            (say("Owner"), stated.owner),
+        ),
+        *known((say("Product"), stated.product)),
+        *_stated(
+            words,
+            (say("Calibrated by"), stated.calibrated_by),
+            (say("Address"), stated.address),
+            (say("Date of measurement"), stated.measured_on and stated.measured_on.isoformat()),
+            (say("Date of issue"), stated.issued_on and stated.issued_on.isoformat()),
+        ),
+    ]
+
+
+def _method(calibration: Calibration, words: Wording) -> Items:
+    found, stated, say = calibration.measurements, calibration.particulars, words.say
+    shape, bottom = calibration.table.shape, found.bottom_method
+    items = known(
+        (say("Shape"), shape and say(terms.SHAPES[shape])),
+        (say("Nominal height"), words.level(found.nominal_height_m)),
+        (say("Nominal diameter"), words.level(found.nominal_diameter_m)),
+        *((say(terms.capitalised(size.name)), _size(size, words)) for size in found.sizes),
+        (say("Tilt"), found.axis and SLOPE(found.axis.tilt)),
+        (say("Method"), say(terms.METHODS[found.method])),
+        (say("Bottom"), bottom and say(terms.BOTTOMS[bottom])),
+        (say("Instrument"), stated.instrument),
+        (say("Expansion of the tape, α"), words.expansion(found.tape_expansion_per_c)),
+        (say("Tape certified at"), words.temperature(found.tape_certified_at_c)),
+    )
+    return items + _stated(
+        words,
+        (say("Shell temperature when measured"), words.temperature(stated.measured_at_c)),
+        (say("Datum above the shell's foot"), words.level(stated.datum_height_m)),
+        (
+            say("Automatic gauge's reference above the shell's foot"),
+            words.level(stated.gauge_reference_height_m),
+        ),
+    )
+
+
+def _conditions(calibration: Calibration, words: Wording) -> Items:
+    found, stated, say = calibration.measurements, calibration.particulars, words.say
+    corrected = calibration.model.head is not None and found.head_method
+    roof = stated.roof_kind and say(terms.ROOFS[stated.roof_kind])
+    # Reference heights stand with their dip points.
+    table = replace(calibration.table, reference_height_m=None)
+    return [
+        *_stated(words, (say("Service density"), words.density(stated.service_density_kg_m3))),
+        *known(
+            (
+                say("Correction for liquid head"),
+                say(terms.HEAD_METHODS[corrected]) if corrected else say("None"),
+            ),
+            (say("Modulus of elasticity, E"), words.modulus(found.modulus_pa)),
+        ),
+        *table_conditions(table, words),
+        *known(
+            (say("Roof"), roof or (table.shape == "vertical" and say("No floating roof")) or "")
+        ),
+    ]
+
+
+def _dip_points(calibration: Calibration, words: Wording) -> Table:
+    say, unstated = words.say, words.say("not stated")
+    points = calibration.particulars.dip_points or (DipPoint(""),)
+    rows = [
+        [
+            point.name or str(number),
+            point.position or unstated,
+            words.level(point.reference_height_m) or unstated,
+            words.level(point.height_m) or unstated,
+        ]
+        for number, point in enumerate(points, 1)
+    ]
+    headings = [
+        say("Dip point"),
+        say("Position"),
+        say("Reference height"),
+        say("Dip plate above the shell's foot"),
+    ]
+    note = say("The table is for the first dip point.") if len(points) > 1 else ""
+    return Table(headings, rows, say("Dip points"), note, words=2)
+
+
+def _size(size: Size, words: Wording) -> Cell:
+    if isinstance(size.value, str):
+        return words.say(terms.capitalised(size.value))
+    return ANGLE(size.value) if size.unit == "rad" else words.level(size.value)
+
+
+def _stated(words: Wording, *items: tuple[str, Cell]) -> Items:
+    return [(label, value or words.say("not stated")) for label, value in items]

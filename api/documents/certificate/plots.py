@@ -1,0 +1,181 @@
+"""Pictures of the shell and the floor, as PNG. A dense survey is averaged or thinned to be drawn."""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from api.documents.wording import Wording
+from engine.calibration.result import Axis, FloorPlan, Ring
+from engine.shapes.vessel import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_NAVY, _GREY, _RULE = "#1F3A5F", "#56606B", "#C3CAD3"
+_WIDTH_IN = 7.0
+_TEXT = 7
+_MOST_DOTS = 2000
+_RINGS_ABREAST = 4
+_SWING = 0.28  # the largest deviation, as a part of a ring's drawn radius
+_CIRCLE = np.linspace(0, 2 * np.pi, 181)
+
+
+def unrolled_shell(rings: Sequence[Ring], words: Wording) -> bytes:
+    figure = _figure(2.9)
+    axes = figure.add_axes((0.075, 0.14, 0.81, 0.83))
+    bearings = np.degrees(np.concatenate([ring.bearings_rad for ring in rings])) % 360
+    heights = np.concatenate([ring.heights_m for ring in rings]) / words.length.unit.scale
+    deviations = np.concatenate([ring.deviations_m for ring in rings]) / words.gap.unit.scale
+    shown: Any
+    if len(deviations) <= _MOST_DOTS:
+        colours = _diverging(deviations, words)
+        size = 30 if len(deviations) < 400 else 12
+        shown = axes.scatter(
+            bearings, heights, size, deviations, edgecolors=_GREY, lw=0.3, clip_on=False, **colours
+        )
+    else:
+        across = min(round(math.sqrt(len(deviations) / 2)), 180)
+        counts, *edges = np.histogram2d(bearings, heights, (across, across // 3))
+        sums = np.histogram2d(bearings, heights, edges, weights=deviations)[0]
+        means = np.ma.masked_where(counts == 0, sums / np.maximum(counts, 1))
+        shown = axes.pcolormesh(*edges, means.T, **_diverging(means.compressed(), words))
+    axes.set(xlim=(0, 360), xticks=range(0, 361, 45))
+    _dress(axes, f"{words.say('Bearing')} (°)", words.length.heading(words.say("Height")))
+    _colour_bar(figure, shown, 0.905, words.gap.heading(words.say("Deviation")))
+    return _png(figure)
+
+
+def ring_plans(rings: Sequence[Ring], chosen: slice, words: Wording) -> bytes:
+    largest_m = max(float(np.abs(ring.deviations_m).max()) for ring in rings)
+    scale_m = _round_up(max(largest_m, 1e-3) / words.gap.unit.scale) * words.gap.unit.scale
+    shown = rings[chosen]
+    rows = math.ceil(len(shown) / _RINGS_ABREAST)
+    pitch_x, pitch_y = 3.0, 3.3
+    figure = _figure(_WIDTH_IN * rows * pitch_y / (_RINGS_ABREAST * pitch_x))
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.set(xlim=(0, _RINGS_ABREAST * pitch_x), ylim=(-rows * pitch_y, 0))
+    axes.set_axis_off()
+    for index, ring in enumerate(shown):
+        row, column = divmod(index, _RINGS_ABREAST)
+        _ring(axes, (column + 0.5) * pitch_x, -row * pitch_y - 1.85, ring, scale_m, words)
+    return _png(figure)
+
+
+def axis_views(axis: Axis, words: Wording) -> bytes:
+    figure, say, gap = _figure(2.5), words.say, words.gap
+    x, y = (np.array(values) / gap.unit.scale for values in (axis.x_m, axis.y_m))
+    heights = np.array(axis.heights_m) / words.length.unit.scale
+    reach = 1.2 * max(np.abs(x).max(), np.abs(y).max(), 2e-3 / gap.unit.scale)
+    views = [
+        (0.075, x, heights, gap.heading("x"), words.length.heading(say("Height"))),
+        (0.405, y, heights, gap.heading("y"), words.length.heading(say("Height"))),
+        (0.74, x, y, gap.heading("x"), gap.heading("y")),
+    ]
+    for left, across, up, x_label, y_label in views:
+        axes = figure.add_axes((left, 0.17, 0.25, 0.7))
+        axes.axvline(0, color=_GREY, lw=0.6, ls="--")
+        axes.plot(across, up, "o-", color=_NAVY, ms=3, lw=0.9)
+        axes.set(xlim=(-reach, reach), ylim=(-reach, reach) if up is y else (0, None))
+        axes.set_title(say("Plan") if up is y else say("Elevation"), fontsize=_TEXT + 1)
+        _dress(axes, x_label, y_label)
+    return _png(figure)
+
+
+def floor_plan(floor: FloorPlan, words: Wording) -> bytes:
+    figure, length = _figure(3.6), words.length
+    axes = figure.add_axes((0.26, 0.12, 0.85 * 3.6 / _WIDTH_IN, 0.85))
+    every = math.ceil(len(floor.x_m) / _MOST_DOTS)
+    x, y = (np.array(values[::every]) / length.unit.scale for values in (floor.x_m, floor.y_m))
+    levels = np.array(floor.levels_m[::every]) / words.gap.unit.scale
+    spans_an_area = np.linalg.matrix_rank(np.c_[x - x[0], y - y[0]], tol=1e-6) == 2
+    shown: Any
+    if spans_an_area and np.ptp(levels) > 1e-6:
+        shown = axes.tricontourf(x, y, levels, 12, cmap="cividis")
+        axes.scatter(x, y, 7 if len(x) < 400 else 1, "white", edgecolors="black", lw=0.3)
+    else:
+        shown = axes.scatter(x, y, 20, levels, cmap="cividis")
+    radius = floor.radius_m / length.unit.scale
+    axes.plot(radius * np.sin(_CIRCLE), radius * np.cos(_CIRCLE), color=_NAVY, lw=1.2)
+    axes.set(xlim=(-1.06 * radius, 1.06 * radius), ylim=(-1.06 * radius, 1.06 * radius))
+    _dress(axes, length.heading("x"), length.heading("y"))
+    _colour_bar(figure, shown, 0.72, words.gap.heading(words.say("Level")))
+    return _png(figure)
+
+
+def _ring(axes: "Axes", x: float, y: float, ring: Ring, scale_m: float, words: Wording) -> None:
+    for radius, style in ((1 - _SWING, "--"), (1, "-"), (1 + _SWING, "--")):
+        colour = _GREY if style == "-" else _RULE
+        axes.plot(
+            x + radius * np.sin(_CIRCLE), y + radius * np.cos(_CIRCLE), style, c=colour, lw=0.6
+        )
+    bearings, deviations = np.array(ring.bearings_rad) % (2 * np.pi), np.array(ring.deviations_m)
+    order = np.argsort(bearings)[:: math.ceil(len(bearings) / _MOST_DOTS)]
+    bearings, radii = bearings[order], 1 + _SWING * deviations[order] / scale_m
+    few = len(order) <= 100
+    axes.plot(
+        x + radii * np.sin(bearings),
+        y + radii * np.cos(bearings),
+        "o",
+        c=_NAVY,
+        ms=2.6 if few else 0.9,
+        mew=0,
+    )
+    if few:
+        ends = np.stack([np.ones_like(radii), radii])
+        axes.plot(x + ends * np.sin(bearings), y + ends * np.cos(bearings), c=_NAVY, lw=0.7)
+    title = f"{words.say('Course {n}', n=ring.course)} · {words.level(ring.height_m)}"
+    axes.text(x, y + 1.45, title, ha="center", fontsize=_TEXT, color=_NAVY, weight="bold")
+    rms_m = float(np.sqrt(np.mean(deviations**2)))
+    lines = [
+        f"R {words.length.finer(1)(ring.radius_m)}",
+        f"rms {words.gap(rms_m)}",
+        f"n = {len(deviations)}",
+    ]
+    axes.text(x, y, "\n".join(lines), ha="center", va="center", fontsize=_TEXT - 1, color=_GREY)
+    scale = f"±{words.gap.unit.from_si(scale_m):g} {words.gap.symbol}"
+    axes.text(x + 0.9, y - 1.25, scale, fontsize=_TEXT - 2, color=_GREY)
+
+
+def _figure(height_in: float) -> "Figure":
+    # matplotlib takes a second to load, and only a PDF needs it.
+    from matplotlib.figure import Figure
+
+    return Figure((_WIDTH_IN, height_in), dpi=200)
+
+
+def _diverging(deviations: Floats, words: Wording) -> dict[str, Any]:
+    reach = max(float(np.abs(deviations).max()), 1e-3 / words.gap.unit.scale)
+    return {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
+
+
+def _dress(axes: "Axes", x_label: str, y_label: str) -> None:
+    axes.set_xlabel(x_label, fontsize=_TEXT, labelpad=2)
+    axes.set_ylabel(y_label, fontsize=_TEXT, labelpad=2)
+    axes.tick_params(labelsize=_TEXT, colors=_GREY, length=2)
+    axes.grid(color=_RULE, lw=0.4)
+    axes.set_axisbelow(True)
+    axes.spines[:].set_color(_RULE)
+
+
+def _colour_bar(figure: "Figure", shown: Any, left: float, label: str) -> None:
+    bar = figure.colorbar(shown, figure.add_axes((left, 0.14, 0.015, 0.83)))
+    bar.set_label(label, fontsize=_TEXT)
+    bar.ax.tick_params(labelsize=_TEXT, colors=_GREY, length=2)
+    bar.ax.spines[:].set_color(_RULE)
+
+
+def _round_up(value: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(step * power for step in (1, 2, 5, 10) if step * power >= value)
+
+
+def _png(figure: "Figure") -> bytes:
+    file = io.BytesIO()
+    # The PDF compresses it again.
+    figure.savefig(file, format="png", pil_kwargs={"compress_level": 1})
+    return file.getvalue()

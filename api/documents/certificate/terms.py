@@ -1,0 +1,69 @@
+"""The printed name of each key that a calibration uses."""
+
+from api.documents.messages import phrase
+from engine.calibration.head import HeadMethod
+from engine.calibration.result import BottomMethod, Method, RoofKind
+from engine.tables.capacity import Convention, Shape
+
+SHAPES: dict[Shape, str] = {
+    "vertical": phrase("Vertical cylinder"),
+    "horizontal": phrase("Horizontal cylinder"),
+    "sphere": phrase("Sphere"),
+}
+METHODS: dict[Method, str] = {
+    "eodr-inside": phrase("Internal distance ranging (API MPMS 2.2D)"),
+    "eodr-outside": phrase("External distance ranging"),
+    "strapping": phrase("Strapping (ISO 7507-1)"),
+    "reference-line-outside": phrase("Optical reference line, outside (API MPMS 2.2B)"),
+    "reference-line-inside": phrase("Optical reference line, inside (API MPMS 2.2B)"),
+    "dimensions": phrase("From stated dimensions"),
+    "liquid-metered": phrase("Liquid calibration, by meter"),
+    "liquid-weighed": phrase("Liquid calibration, by weight"),
+}
+BOTTOMS: dict[BottomMethod, str] = {
+    "flat": phrase("Taken as flat"),
+    "sloped": phrase("Sloped, by geometry"),
+    "cone-up": phrase("Cone up, by geometry"),
+    "cone-down": phrase("Cone down, by geometry"),
+    "spherical": phrase("Spherical segment, by geometry"),
+    "hemisphere": phrase("Hemisphere, by geometry"),
+    "semi-ellipsoid": phrase("Semi-ellipsoid, by geometry"),
+    "levelled": phrase("Surveyed by level"),
+    "surveyed": phrase("Surveyed by total station"),
+    "metered": phrase("Calibrated with liquid"),
+}
+HEAD_METHODS: dict[HeadMethod, str] = {
+    "api": phrase("API, by course"),
+    "iso": phrase("ISO, by course"),
+    "iso-continuous": phrase("ISO, continuous"),
+}
+CONVENTIONS: dict[Convention, str] = {
+    "api": phrase("API: the level is a true length"),
+    "iso": phrase("ISO: the dip tape is at the liquid's temperature"),
+}
+ROOFS: dict[RoofKind, str] = {
+    "floating": phrase("Floating roof"),
+    "screen": phrase("Floating screen"),
+}
+CHECKS = {"plumbness": phrase("Plumbness"), "roundness": phrase("Roundness")}
+SOURCES = {
+    "fit": phrase("Fit of the surveyed points"),
+    "instrument": phrase("Instrument's zero and scale"),
+    "tape": phrase("Strapping tape"),
+    "offsets": phrase("Optical offsets"),
+    "plate and paint": phrase("Plate and paint"),
+    "diameter": phrase("Diameter"),
+    "shape": phrase("Shape of the shell"),
+    "bottom": phrase("Bottom"),
+    "meter": phrase("Meter or scale"),
+    "level": phrase("Level"),
+    "head": phrase("Expansion under liquid head"),
+    "temperature": phrase("Shell temperature"),
+    "deadwood": phrase("Deadwood"),
+    "roof": phrase("Floating roof"),
+    "other effects": phrase("Other effects"),
+}
+
+
+def capitalised(name: str) -> str:
+    return name[:1].upper() + name[1:]

@@ -1,0 +1,128 @@
+"""PDF: A4 pages that each name the document, and say which page of how many they are."""
+
+import io
+from typing import Any
+
+from reportlab.lib.pagesizes import A4, landscape
+from reportlab.lib.units import mm
+from reportlab.lib.utils import simpleSplit
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import (
+    BaseDocTemplate,
+    Flowable,
+    Frame,
+    HRFlowable,
+    NextPageTemplate,
+    PageBreak,
+    PageTemplate,
+)
+
+from api.documents.content import Document, Section, printable
+from api.documents.formats import pdf_style as look
+from api.documents.formats.pdf_blocks import flowables
+
+_MARGIN = 16 * mm
+_FOOT = 17 * mm
+_SMALL = 7.0
+_LINE = 9.0
+
+
+def write_pdf(document: Document) -> bytes:
+    look.load_fonts()
+    file = io.BytesIO()
+    pages = _Pages(file, document)
+    pages.build(pages.story(), canvasmaker=lambda *args, **more: _Numbered(document, *args, **more))
+    return file.getvalue()
+
+
+class _Pages(BaseDocTemplate):
+    def __init__(self, file: io.BytesIO, document: Document) -> None:
+        super().__init__(
+            file,
+            pagesize=landscape(A4) if document.wide else A4,
+            title=printable(f"{document.title}: {document.subject}"),
+            author=printable(document.author),
+            subject=printable(document.reference),
+            creator="Innage",
+            initialFontName=look.REGULAR,
+        )
+        self._document = document
+        self._width = self.pagesize[0] - 2 * _MARGIN
+        legends = dict.fromkeys(section.legend for section in document.sections)
+        self.addPageTemplates([self._template(legend) for legend in legends])
+
+    def story(self) -> list[Flowable]:
+        """The first section stands under the document's own title."""
+        first, *others = self._document.sections
+        story = [
+            look.paragraph(self._document.title, look.TITLE),
+            look.paragraph(self._document.subject, look.SUBJECT),
+            *self._body(first, []),
+        ]
+        legend = first.legend
+        for section in others:
+            if section.new_page or section.legend != legend:
+                story += [NextPageTemplate(f"legend {section.legend}"), PageBreak()]
+            legend = section.legend
+            heading = look.paragraph(section.title, look.HEADING)
+            rule = HRFlowable(width="100%", thickness=0.8, color=look.NAVY)
+            story += self._body(section, [heading, rule])
+        return story
+
+    def afterFlowable(self, flowable: Flowable) -> None:
+        if getattr(flowable, "style", None) is look.HEADING:
+            title = flowable.getPlainText()  # type: ignore[attr-defined]
+            self.canv.bookmarkPage(title)
+            self.canv.addOutlineEntry(title, title)
+
+    def _body(self, section: Section, heading: list[Flowable]) -> list[Flowable]:
+        return [
+            flowable
+            for index, block in enumerate(section.blocks)
+            for flowable in flowables(block, self._width, () if index else heading)
+        ]
+
+    def _template(self, legend: str) -> PageTemplate:
+        lines = simpleSplit(printable(legend), look.REGULAR, _SMALL, self._width)
+        bottom = _FOOT + _LINE * len(lines)
+
+        def draw_legend(canvas: Canvas, _: BaseDocTemplate) -> None:
+            canvas.setFont(look.REGULAR, _SMALL)
+            for index, line in enumerate(lines, 1):
+                canvas.drawString(_MARGIN, bottom - _LINE * index - 1, line)
+
+        frame = Frame(_MARGIN, bottom, self._width, self.pagesize[1] - _MARGIN - bottom, 0, 0, 0, 0)
+        return PageTemplate(f"legend {legend}", [frame], onPageEnd=draw_legend)
+
+
+class _Numbered(Canvas):
+    """Each page refers to a footer that is drawn at the end, when the count is known."""
+
+    def __init__(self, document: Document, *args: Any, **more: Any) -> None:
+        super().__init__(*args, **more)
+        self._document = document
+        self._right = more["pagesize"][0] - _MARGIN
+
+    def showPage(self) -> None:
+        self.doForm(f"footer{self.getPageNumber()}")
+        super().showPage()
+
+    def save(self) -> None:
+        pages = self.getPageNumber() - 1
+        for page in range(1, pages + 1):
+            self.beginForm(f"footer{page}")
+            self._footer(self._document.page_label.format(page=page, pages=pages))
+            self.endForm()
+        super().save()
+
+    def _footer(self, label: str) -> None:
+        self.setStrokeColor(look.RULE)
+        self.setLineWidth(0.5)
+        self.line(_MARGIN, _FOOT - 7, self._right, _FOOT - 7)
+        self.setFillColor(look.GREY)
+        self.setFont(look.REGULAR, _SMALL)
+        self.drawRightString(self._right, _FOOT - 17, label)
+        room = self._right - _MARGIN - 80
+        lines = simpleSplit(printable(self._document.reference), look.REGULAR, _SMALL, room)
+        for index, line in enumerate(lines[:2]):
+            self.drawString(_MARGIN, _FOOT - 17 - _LINE * index, line)

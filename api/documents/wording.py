@@ -1,0 +1,122 @@
+"""SI values and English phrases, put into the reader's units and language."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from api.documents.content import Cell, Figure
+from api.documents.layout import Layout
+from api.documents.messages import translate, translate_phrase
+from engine.units import INCH_M, Dimension, Unit, unit_named
+
+_IN_KEYS = str.maketrans({"³": "3", "/": "_", "°": "", "%": "percent"})
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A unit as it is printed. Call it for a figure with its unit; `bare` is for columns."""
+
+    symbol: str
+    unit: Unit
+    decimals: int
+
+    def __call__(self, si: float | None) -> Figure | None:
+        return None if si is None else Figure(self.unit.from_si(si), self.decimals, self.symbol)
+
+    def bare(self, si: float | None, mark: str = "") -> Figure | None:
+        return None if si is None else Figure(self.unit.from_si(si), self.decimals, mark=mark)
+
+    def heading(self, label: str) -> str:
+        return f"{label} ({self.symbol})"
+
+    def key(self, name: str) -> str:
+        """A column's name for programs, such as volume_m3."""
+        return f"{name}_{self.symbol.lower().translate(_IN_KEYS)}"
+
+    def finer(self, decimals: int) -> "Measure":
+        return Measure(self.symbol, self.unit, max(self.decimals + decimals, 0))
+
+    def per(self, other: "Measure", decimals: int) -> "Measure":
+        unit = Unit("", self.unit.scale / other.unit.scale)
+        return Measure(f"{self.symbol}/{other.symbol}", unit, decimals)
+
+
+def _measure(symbol: str, dimension: Dimension, decimals: int) -> Measure:
+    return Measure(symbol, unit_named(symbol, dimension), decimals)
+
+
+PERCENT = _measure("%", Dimension.RATIO, 3)
+SLOPE = _measure("mm/m", Dimension.RATIO, 1)
+ANGLE = _measure("°", Dimension.ANGLE, 3)
+FACTOR = Measure("", Unit("", 1.0), 6)
+COUNT = Measure("", Unit("", 1.0), 0)
+DENSITY = _measure("kg/m³", Dimension.DENSITY, 1)
+HOURS = _measure("h", Dimension.DURATION, 2)
+
+_VOLUMES = {
+    "m3": _measure("m³", Dimension.VOLUME, 3),
+    "L": _measure("L", Dimension.VOLUME, 0),
+    "bbl": _measure("bbl", Dimension.VOLUME, 2),
+    "gal": _measure("gal", Dimension.VOLUME, 0),
+}
+# A small tank's volumes get more decimals, until its capacity shows this many figures.
+_LEAST_FIGURES = 5
+
+
+class Wording:
+    """`capacity_m3` is the size of the tank that the document is about, if it is about one."""
+
+    def __init__(self, layout: Layout, capacity_m3: float = 0.0) -> None:
+        self.layout = layout
+        self.oilfield = layout.units == "oilfield"
+        self.length = self._either(Dimension.LENGTH, ("m", 3), ("ft", 3))
+        self.gap = self._either(Dimension.LENGTH, ("mm", 1), ("in", 3))
+        self.temperature = self._either(Dimension.TEMPERATURE, ("°C", 1), ("°F", 1))
+        self.density = self._either(Dimension.DENSITY, ("kg/m³", 1), ("°API", 1))
+        self.mass = self._either(Dimension.MASS, ("kg", 0), ("lb", 0))
+        self.expansion = self._either(Dimension.EXPANSION, ("ppm/°C", 2), ("ppm/°F", 2))
+        self.modulus = self._either(Dimension.PRESSURE, ("GPa", 0), ("psi", 0))
+        usual = _VOLUMES["bbl" if self.oilfield else "m3"]
+        self.volume = _fit_to(_VOLUMES.get(layout.volume or "", usual), capacity_m3)
+        # Litres per millimetre, which are also square metres, are what the trade quotes.
+        held = _VOLUMES["L"] if self.volume.symbol == "m³" else self.volume
+        self.area = held.per(self.gap, 4)
+        self.usual_step_m = INCH_M if self.oilfield else 0.01
+
+    def say(self, english: str, **blanks: object) -> str:
+        text = translate_phrase(english, self.layout.language)
+        return text.format(**blanks) if blanks else text
+
+    def sentence(self, english: str) -> str:
+        """A warning or a reason that another part of Innage wrote."""
+        return translate(english, self.layout.language)
+
+    def level(self, level_m: float | None) -> Cell:
+        """As a gauge tape shows it."""
+        if level_m is None or not self.oilfield:
+            return self.length(level_m)
+        feet, sixteenths = divmod(round(abs(level_m) / INCH_M * 16), 12 * 16)
+        sign = "-" if level_m < 0 and (feet or sixteenths) else ""
+        return f"{sign}{feet} ft {inches(sixteenths / 16)} in".replace(" ", "\N{NO-BREAK SPACE}")
+
+    def _either(
+        self, dimension: Dimension, metric: tuple[str, int], oilfield: tuple[str, int]
+    ) -> Measure:
+        symbol, decimals = oilfield if self.oilfield else metric
+        return _measure(symbol, dimension, decimals)
+
+
+def inches(value: float) -> str:
+    """Such as 3 1/4; in decimals if it is no whole number of sixteenths."""
+    sixteenths = round(value * 16)
+    if abs(value * 16 - sixteenths) > 1e-6:
+        return f"{value:.3f}"
+    whole, part = divmod(Fraction(sixteenths, 16), 1)
+    return " ".join(str(term) for term in (whole, part) if term) or "0"
+
+
+def _fit_to(volume: Measure, capacity_m3: float) -> Measure:
+    if capacity_m3 <= 0:
+        return volume
+    figures = math.floor(math.log10(volume.unit.from_si(capacity_m3))) + 1 + volume.decimals
+    return volume.finer(max(_LEAST_FIGURES - figures, 0))
