@@ -20,8 +20,10 @@ class Measure:
     unit: Unit
     decimals: int
 
-    def __call__(self, si: float | None) -> Figure | None:
-        return None if si is None else Figure(self.unit.from_si(si), self.decimals, self.symbol)
+    def __call__(self, si: float | None, mark: str = "") -> Figure | None:
+        if si is None:
+            return None
+        return Figure(self.unit.from_si(si), self.decimals, self.symbol, mark)
 
     def bare(self, si: float | None, mark: str = "") -> Figure | None:
         return None if si is None else Figure(self.unit.from_si(si), self.decimals, mark=mark)

@@ -12,7 +12,8 @@ def write_csv(table: Table) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerows(map(_field, row) for row in [table.headings, *table.rows])
-    return text.getvalue().encode()
+    # Excel garbles accents unless there is a byte order mark; other readers prefer none.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
 
 def _field(cell: Cell) -> str:

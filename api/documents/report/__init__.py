@@ -1,0 +1,1 @@
+"""The contents of daily and monthly reports."""
