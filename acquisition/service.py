@@ -88,6 +88,7 @@ class Service:
             for part in (self.ledger, self.movements, self.alarms, self.surveys, self.field):
                 part.reconfigure(site)
             self._lay_board()
+            await self.ledger.save_settings()
             self.health.report("site file", None)
             log.info("reloaded %s", site.path)
 
@@ -145,5 +146,8 @@ async def open_service(site: Site) -> AsyncIterator[Service]:
     with open_database(site.database, site.name) as database:
         service = Service(site, database)
         await service.load(site_tables)
-        yield service
-        await service.recorder.flush()
+        try:
+            yield service
+        finally:
+            await service.surveys.close()
+            await service.recorder.flush()

@@ -34,6 +34,7 @@ _SUMMARY = [column for column in rollups.c if not column.primary_key]
 class Bucket(NamedTuple):
     """The readings of a stretch of time. A mean leaves out the readings that lack its figure."""
 
+    number: int  # its place in the period; empty buckets are left out
     first_time: float
     last_time: float
     readings: int
@@ -160,7 +161,7 @@ def _bucket(row: Row[Any]) -> Bucket:
         figure: total / count if count else None
         for figure, total, count in zip(TRENDED, sums, counts, strict=True)
     }
-    return Bucket(first_time, last_time, readings, uncertain, bad, least_m, most_m, means)
+    return Bucket(rest[-1], first_time, last_time, readings, uncertain, bad, least_m, most_m, means)
 
 
 def _integer(number: int) -> ColumnElement[int]:

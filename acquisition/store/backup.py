@@ -1,0 +1,67 @@
+"""Copying a SQLite database whole, and putting a copy back."""
+
+import os
+import sqlite3
+import time
+from contextlib import closing
+from pathlib import Path
+
+from acquisition.store.database import exclusively
+from acquisition.store.url import sqlite_file
+from engine.errors import ConflictError, InputError, UnavailableError
+
+
+def back_up(url: str, target: Path) -> None:
+    """Safe while the service runs: it only reads, and sees one moment, WAL included."""
+    source = _file(url)
+    if not source.is_file():
+        raise InputError(f"there is no database at {source} yet")
+    if target.exists():
+        raise ConflictError(f"{target} exists; choose another name")
+    _copy_checked(source, target).replace(target)
+
+
+def restore(url: str, backup: Path) -> Path | None:
+    """Returns where the database that was there has been kept."""
+    target = _file(url)
+    if not backup.is_file():
+        raise InputError(f"there is no file {backup}")
+    with exclusively(url):
+        copy = _copy_checked(backup, target)
+        kept = target.with_name(f"{target.name}.replaced-{time.time_ns() // 10**6}")
+        # The old WAL goes with the old file: left in place, it would be played into the new one.
+        for ending in ("", "-wal", "-shm"):
+            if (old := Path(f"{target}{ending}")).exists():
+                old.rename(f"{kept}{ending}")
+        copy.replace(target)
+    return kept if kept.exists() else None
+
+
+def _file(url: str) -> Path:
+    if (file := sqlite_file(url)) is None:
+        raise InputError("this site uses PostgreSQL; use pg_dump and pg_restore")
+    return file
+
+
+def _copy_checked(source: Path, target: Path) -> Path:
+    """Write a sound copy beside the target, under a name that no one takes for a whole one."""
+    partial = target.with_name(f"{target.name}.partial")
+    partial.unlink(missing_ok=True)
+    try:
+        with closing(sqlite3.connect(f"{source.resolve().as_uri()}?mode=ro", uri=True)) as original:
+            names = original.execute("SELECT name FROM sqlite_master").fetchall()
+            if not {("alembic_version",), ("history",)} <= set(names):
+                raise sqlite3.DatabaseError("its tables are missing")
+            original.execute("VACUUM INTO ?", [str(partial)])
+        with closing(sqlite3.connect(partial)) as copy:
+            (verdict,) = copy.execute("PRAGMA integrity_check(1)").fetchone()
+        if verdict != "ok":
+            raise sqlite3.DatabaseError(verdict)
+    except sqlite3.Error as error:
+        partial.unlink(missing_ok=True)
+        if isinstance(error, sqlite3.OperationalError):
+            raise UnavailableError(f"cannot copy {source} to {target}: {error}") from None
+        raise InputError(f"{source} is not a sound Innage database: {error}") from None
+    with partial.open("rb+") as file:
+        os.fsync(file.fileno())  # VACUUM INTO does not
+    return partial

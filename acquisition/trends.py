@@ -1,0 +1,51 @@
+"""History reduced to a number of points, with its gaps kept as gaps."""
+
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
+
+from acquisition.store.rollups import Bucket
+from engine.inventory.state import Inventory, Observation, TankState
+from engine.quality import Quality
+
+
+class TrendPoint(NamedTuple):
+    state: TankState  # holds means, at the middle of its readings' times
+    readings: int = 0
+    level_min_m: float | None = None
+    level_max_m: float | None = None
+
+
+def trend_points(tank_id: str, buckets: Sequence[Bucket], gap_s: float) -> Iterator[TrendPoint]:
+    """A bad point with no figures stands in each gap, so that no line is drawn across it.
+
+    A gap shows where it leaves a bucket empty, so the points never outnumber those asked for.
+    """
+    for bucket, following in zip_longest(buckets, buckets[1:]):
+        inventory = Inventory(*_quality(bucket), **bucket.means)
+        state = _state(tank_id, (bucket.first_time + bucket.last_time) / 2, inventory)
+        yield TrendPoint(state, bucket.readings, bucket.level_min_m, bucket.level_max_m)
+        if (
+            following
+            and following.first_time - bucket.last_time > gap_s
+            and following.number != bucket.number + 1
+        ):
+            nothing = Inventory(Quality.BAD, ("no readings were stored",))
+            yield TrendPoint(
+                _state(tank_id, (bucket.last_time + following.first_time) / 2, nothing)
+            )
+
+
+def _quality(bucket: Bucket) -> tuple[Quality, tuple[str, ...]]:
+    reasons = tuple(
+        f"{count} of {bucket.readings} readings are {word}"
+        for word, count in (("bad", bucket.bad), ("uncertain", bucket.uncertain))
+        if count
+    )
+    if bucket.bad == bucket.readings:
+        return Quality.BAD, reasons
+    return Quality.UNCERTAIN if reasons else Quality.GOOD, reasons
+
+
+def _state(tank_id: str, time: float, inventory: Inventory) -> TankState:
+    return TankState(tank_id, time, Observation(time), inventory, None)

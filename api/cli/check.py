@@ -1,0 +1,44 @@
+from pathlib import Path
+
+import click
+
+from acquisition.config.toml_file import read_toml
+from api.cli.console import json_option, print_json, warn
+
+_SITE_KEYS = {"site", "tanks", "devices", "http"}
+
+
+@click.command()
+@click.argument("file", type=Path)
+@json_option
+def command(file: Path, as_json: bool) -> None:
+    """Validate a site file or a tank file, and every file that it names.
+
+    It opens no database and speaks to no instrument.
+    """
+    kind = "site" if _SITE_KEYS & read_toml(file).keys() else "tank"
+    summary, warnings = _check_site(file) if kind == "site" else _check_tank(file)
+    warn(*warnings)
+    if as_json:
+        print_json({"file": str(file), "kind": kind, "valid": True, "warnings": warnings})
+    else:
+        click.echo(f"{file} is a valid {kind} file: {summary}")
+
+
+def _check_site(file: Path) -> tuple[str, list[str]]:
+    from acquisition.config.site import load_site
+    from acquisition.config.site_tables import load_site_tables
+    from api.http.server import check_certificate
+
+    site = load_site(file)
+    check_certificate(site.http)
+    summary = f"{site.name}; tanks: {len(site.tanks)}; devices: {len(site.devices)}"
+    return summary, load_site_tables(site).warnings
+
+
+def _check_tank(file: Path) -> tuple[str, list[str]]:
+    from acquisition.calibration.tank_file import calibrate
+
+    calibration = calibrate(file)
+    table = calibration.table
+    return f"{table.capacity_m3:.3f} m3 at {table.levels_m[-1]:.3f} m", list(calibration.warnings)

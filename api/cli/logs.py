@@ -1,0 +1,25 @@
+"""The service's log, on standard error."""
+
+import logging
+import os
+
+_SYSLOG_PRIORITY = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4, logging.ERROR: 3}
+
+
+class _Journal(logging.Formatter):
+    """journald adds the time itself, and reads a priority from the start of each line."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        priority = _SYSLOG_PRIORITY.get(record.levelno, 2)
+        return "\n".join(f"<{priority}>{line}" for line in super().format(record).splitlines())
+
+
+def start_logging(level: int = logging.INFO) -> None:
+    handler = logging.StreamHandler()
+    plain = logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z")
+    handler.setFormatter(_Journal() if "JOURNAL_STREAM" in os.environ else plain)
+    logging.basicConfig(level=logging.WARNING, handlers=[handler])
+    for package in ("acquisition", "api", "drivers"):
+        logging.getLogger(package).setLevel(level)
+    # Otherwise every stray connection to the port gets a line.
+    logging.getLogger("uvicorn.error").setLevel(logging.ERROR)

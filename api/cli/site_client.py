@@ -1,0 +1,112 @@
+"""A command's way to a site: through its running service, or else the same app in this process.
+
+Either way there is one writer to the database, and one implementation.
+"""
+
+import asyncio
+import getpass
+import ssl
+from collections.abc import Iterator
+from contextlib import AsyncExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import httpx2
+
+from acquisition.config.site import Site, load_site
+from acquisition.service import open_service
+from acquisition.store.engines import DatabaseInUseError
+from acquisition.tokens import new_secret
+from api import local_key
+from api.http.app import PREFIX, create_app
+from engine.errors import ConflictError, InputError, NotFoundError, UnavailableError
+
+_ERRORS = {404: NotFoundError, 409: ConflictError, 413: InputError, 422: InputError}
+
+
+class SiteClient:
+    """Paths are below /api/v1. A problem comes back as the error that caused it."""
+
+    def __init__(self, site: Site, runner: asyncio.Runner, http: httpx2.AsyncClient) -> None:
+        self.site = site
+        self._runner = runner
+        self._http = http
+
+    def get(self, path: str, **params: Any) -> Any:
+        return self._request("GET", path, params).json()
+
+    def post(self, path: str, body: object = None, **params: Any) -> Any:
+        response = self._request("POST", path, params, body)
+        return response.json() if response.content else None
+
+    def download(self, path: str, **params: Any) -> bytes:
+        return self._request("GET", path, params).content
+
+    def _request(
+        self, method: str, path: str, params: dict[str, Any], body: object = None
+    ) -> httpx2.Response:
+        given = {key: value for key, value in params.items() if value is not None}
+        url = PREFIX + path.removeprefix(PREFIX)
+        try:
+            response = self._runner.run(self._http.request(method, url, params=given, json=body))
+        except httpx2.TransportError as error:
+            raise UnavailableError(f"the running service did not answer: {error}") from None
+        if response.is_error:
+            detail = (
+                response.json()["detail"]
+                if "json" in response.headers["content-type"]
+                else response.text
+            )
+            raise _ERRORS.get(response.status_code, UnavailableError)(detail)
+        return response
+
+
+def in_path(name: str) -> str:
+    """A tank's or a token's name as one segment of a path."""
+    return quote(name, safe="")
+
+
+@contextmanager
+def site_client(site: Site | Path) -> Iterator[SiteClient]:
+    site = site if isinstance(site, Site) else load_site(site)
+    stack = AsyncExitStack()
+    with asyncio.Runner() as runner:
+        try:
+            yield SiteClient(site, runner, runner.run(_connect(site, stack)))
+        finally:
+            runner.run(stack.aclose())
+
+
+async def _connect(site: Site, stack: AsyncExitStack) -> httpx2.AsyncClient:
+    transport: httpx2.AsyncBaseTransport
+    try:
+        service = await stack.enter_async_context(open_service(site))
+    except DatabaseInUseError:
+        if (key := local_key.find(site)) is None:
+            raise
+        transport = httpx2.AsyncHTTPTransport(verify=_trusting(site.http.certificate))
+    else:
+        key = local_key.LocalKey("http://127.0.0.1", new_secret())
+        transport = httpx2.ASGITransport(create_app(service, key.secret))
+    headers = {"Authorization": f"Bearer {key.secret}", "Innage-User": quote(_user())}
+    return await stack.enter_async_context(
+        httpx2.AsyncClient(transport=transport, base_url=key.url, headers=headers, timeout=None)
+    )
+
+
+def _trusting(certificate: Path | None) -> ssl.SSLContext:
+    """Trust the site's own certificate alone, whatever name it was issued for."""
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.check_hostname = False
+    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
+    if certificate:
+        context.load_verify_locations(certificate)
+    return context
+
+
+def _user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return "unnamed user"

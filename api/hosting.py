@@ -1,0 +1,99 @@
+"""Running a service with all its outlets, until a signal stops it."""
+
+import asyncio
+import gc
+import signal
+import sys
+from collections.abc import Callable, Coroutine
+from contextlib import suppress
+from typing import Any
+
+from acquisition.service import Service
+from acquisition.tokens import new_secret
+from api import local_key, systemd
+from api.http.app import create_app
+from api.http.server import check_certificate, listen, serve_http
+from engine.errors import InnageError, InputError
+
+_LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+async def host(service: Service, on_ready: Callable[[str], None]) -> None:
+    """`on_ready` gets the URL. SIGTERM and Ctrl-C stop the service; SIGHUP reloads it."""
+    site, http = service.site, service.site.http
+    _refuse_unguarded(service)
+    check_certificate(http)
+    secret = new_secret()
+    app = create_app(service, secret)
+    stop, reload = _signals()
+    with listen(http.listen) as listener:
+        local_host = _LOOPBACK_OF.get(http.listen.host, http.listen.host)
+        address = http.listen._replace(host=local_host, port=listener.getsockname()[1])
+        url = f"{'https' if http.certificate else 'http'}://{address}"
+        with local_key.published(site, local_key.LocalKey(url, secret)):
+            _tune_interpreter()
+            jobs = [service.run(), serve_http(app, http, listener), *_outlets(service)]
+            jobs += [systemd.feed_watchdog(), _reload_when_asked(service, reload)]
+            try:
+                async with asyncio.TaskGroup() as group:
+                    tasks = [group.create_task(job) for job in jobs]
+                    await asyncio.sleep(0)
+                    systemd.notify("READY=1")
+                    on_ready(url)
+                    await stop.wait()
+                    systemd.notify("STOPPING=1")
+                    for task in tasks:
+                        task.cancel()
+            except ExceptionGroup as failures:
+                first, *others = failures.exceptions
+                if isinstance(first, InnageError) and not others:
+                    raise first from None
+                raise
+
+
+def _refuse_unguarded(service: Service) -> None:
+    site, http = service.site, service.site.http
+    if not http.allows_anonymous_read and not len(service.tokens):
+        raise InputError(
+            f"{site.path}: http.listen: nobody could read {http.listen} without a token; make one "
+            f"with `innage token create {site.path} NAME`, or set anonymous_read = true"
+        )
+
+
+def _outlets(service: Service) -> list[Coroutine[Any, Any, None]]:
+    outlets = []
+    if service.site.mqtt:
+        from api.mqtt.publisher import publish
+
+        outlets.append(publish(service))
+    if service.site.modbus_server:
+        from api.modbus_server.server import serve
+
+        outlets.append(serve(service))
+    return outlets
+
+
+def _signals() -> tuple[asyncio.Event, asyncio.Event]:
+    loop = asyncio.get_running_loop()
+    stop, reload = asyncio.Event(), asyncio.Event()
+    for name, event in (("SIGINT", stop), ("SIGTERM", stop), ("SIGHUP", reload)):
+        if number := getattr(signal, name, None):
+            try:
+                loop.add_signal_handler(number, event.set)
+            except NotImplementedError:  # Windows
+                signal.signal(number, lambda *_, event=event: loop.call_soon_threadsafe(event.set))
+    return stop, reload
+
+
+async def _reload_when_asked(service: Service, asked: asyncio.Event) -> None:
+    while await asked.wait():
+        asked.clear()
+        with suppress(InnageError):  # logged, and shown by health
+            await service.reload()
+
+
+def _tune_interpreter() -> None:
+    # What is loaded by now lives for ever; scanning it would pause polling for 100 ms at a time.
+    gc.freeze()
+    # How long the store's threads can keep the event loop waiting.
+    sys.setswitchinterval(0.001)

@@ -1,0 +1,63 @@
+"""The HTTP application, put together."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI
+
+from acquisition.service import Service
+from api.http.envelope import Envelope
+from api.http.guard import Guard
+from api.http.oilfield import OilfieldUnits
+from api.http.problems import answer_with_problems
+from api.http.reference import add_reference
+from api.http.routes import (
+    access,
+    alarms,
+    devices,
+    dips,
+    events,
+    explain,
+    health,
+    history,
+    movements,
+    reports,
+    site,
+    surveys,
+    tables,
+    tanks,
+    tickets,
+    totals,
+)
+
+PREFIX = "/api/v1"
+
+# Tried in order, so what pollers ask for comes first.
+_SUBJECTS = (
+    *(tanks, totals, history, events, site, tables, devices, alarms, movements),
+    *(dips, tickets, reports, explain, surveys, access),
+)
+
+
+def create_app(service: Service, local_secret: str) -> FastAPI:
+    """`local_secret` is the token of commands run on this machine."""
+    app = FastAPI(
+        title="Innage",
+        version=version("innage"),
+        description="Live tank inventory. Keys end in their unit; what is unknown is null.",
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.service = service
+    app.state.streams = 0
+    app.state.stopping = False
+    for subject in _SUBJECTS:
+        app.include_router(subject.router, prefix=PREFIX)
+    app.include_router(health.router)
+    add_reference(app)
+    answer_with_problems(app)
+    app.add_middleware(OilfieldUnits)
+    app.add_middleware(Guard, service=service, local_secret=local_secret)
+    app.add_middleware(Envelope)
+    return app

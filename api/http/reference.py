@@ -1,0 +1,69 @@
+"""The OpenAPI document, and a page for it that needs no internet."""
+
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.openapi.utils import get_openapi
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+
+from api.http.guard import GUARDED
+from api.http.problems import MEDIA_TYPE, Problem
+
+_PAGE = Path(__file__).parent / "reference_page"
+_POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'"
+_UNITS = {
+    "name": "units",
+    "in": "query",
+    "description": "`oilfield` converts figures and renames their keys: `gsv_m3` to `gsv_bbl`.",
+    "schema": {"type": "string", "enum": ["metric", "oilfield"], "default": "metric"},
+}
+
+
+def add_reference(app: FastAPI) -> None:
+    async def page() -> FileResponse:
+        return FileResponse(_PAGE / "index.html", headers={"Content-Security-Policy": _POLICY})
+
+    def document() -> dict[str, Any]:
+        app.openapi_schema = app.openapi_schema or _document(app)
+        return app.openapi_schema
+
+    app.openapi = document  # type: ignore[method-assign]
+    app.add_api_route("/docs", page, include_in_schema=False)
+    app.mount("/docs/swagger", StaticFiles(packages=[("fastapi_offline", "static")]))
+    app.mount("/docs", StaticFiles(directory=_PAGE))
+
+
+def _document(app: FastAPI) -> dict[str, Any]:
+    """FastAPI's, with what the middleware adds to every route: tokens, units and problems."""
+    document = get_openapi(
+        title=app.title, version=app.version, description=app.description, routes=app.routes
+    )
+    schemas = document["components"]["schemas"]
+    problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
+    schemas |= problem.pop("$defs") | {"Problem": problem}
+    for unused in ("HTTPValidationError", "ValidationError"):
+        schemas.pop(unused, None)
+    document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    for path, operations in document["paths"].items():
+        for method, operation in operations.items():
+            _complete(path, method, operation)
+    return document
+
+
+def _complete(path: str, method: str, operation: dict[str, Any]) -> None:
+    operation["responses"].pop("422", None)
+    operation["responses"]["default"] = {
+        "description": "A problem, as in RFC 9457.",
+        "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}},
+    }
+    if path.startswith(GUARDED):
+        operation["security"] = [{"token": []}, *([{}] if method == "get" else [])]
+    parameters = operation.setdefault("parameters", [])
+    if (
+        path.startswith("/api/")
+        and method == "get"
+        and all(p["name"] != "units" for p in parameters)
+    ):
+        parameters.append(_UNITS)

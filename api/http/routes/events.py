@@ -1,0 +1,82 @@
+"""Live figures as server-sent events."""
+
+import asyncio
+import time
+from collections.abc import AsyncGenerator, Callable
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic_core import to_json
+
+from acquisition.service import Service
+from api.http.context import ServiceDep
+from api.http.oilfield import Units, in_units
+from api.http.streams import Stream
+from api.views import iso, tank_view
+from engine.inventory.state import TankState
+
+router = APIRouter(tags=["events"])
+
+_GATHER_S = 0.05
+_HEARTBEAT_S = 1.0
+
+
+@router.get("/events", responses={200: {"content": {"text/event-stream": {}}}})
+async def events(
+    request: Request,
+    service: ServiceDep,
+    tank: Annotated[str | None, Query(description="Only this tank.")] = None,
+    units: Units = "metric",
+) -> Response:
+    """`tanks` holds an array: every tank at first, then those that changed.
+
+    `heartbeat` comes each second, with the service's time. Its `alarm_changes` counts up
+    whenever an alarm changes state. A slow client skips figures; it never falls behind.
+    """
+    if tank is not None:
+        service.site.tank(tank)
+
+    def welcome() -> bool:
+        return not request.app.state.stopping and bool(request.scope["may_read"]())
+
+    chunks = _events(service, tank, units, welcome)
+    return Stream(chunks, "text/event-stream", {"X-Accel-Buffering": "no"})
+
+
+async def _events(
+    service: Service, only: str | None, units: Units, welcome: Callable[[], bool]
+) -> AsyncGenerator[bytes, None]:
+    changed: dict[str, TankState] = {}
+    alarm_changes = 0
+
+    def note_tank(state: TankState) -> None:
+        if only in (None, state.id):
+            changed[state.id] = state
+
+    def note_alarm(*_: object) -> None:
+        nonlocal alarm_changes
+        alarm_changes += 1
+
+    for state in service.board.states.values():
+        note_tank(state)
+    subscriptions = [service.board.subscribe(note_tank), service.alarms.subscribe(note_alarm)]
+    try:
+        beat_at = 0.0
+        while welcome():
+            if changed:
+                views = [tank_view(service, state) for state in changed.values()]
+                changed.clear()
+                yield _event("tanks", in_units(views, units))
+            if time.monotonic() >= beat_at:
+                beat_at = time.monotonic() + _HEARTBEAT_S
+                yield _event(
+                    "heartbeat", {"time": iso(time.time()), "alarm_changes": alarm_changes}
+                )
+            await asyncio.sleep(_GATHER_S)
+    finally:
+        for unsubscribe in subscriptions:
+            unsubscribe()
+
+
+def _event(name: str, data: object) -> bytes:
+    return b"event: %s\ndata: %s\n\n" % (name.encode(), to_json(data, inf_nan_mode="null"))

@@ -1,0 +1,81 @@
+"""Whether the service is well, for people, supervisors and Prometheus."""
+
+from typing import Literal
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse
+from pydantic import BaseModel, Field
+
+from acquisition.service import Service
+from api.http.context import ServiceDep
+from api.http.problems import problem
+from api.prometheus import MEDIA_TYPE, exposition
+from api.views import iso
+from engine.quality import Quality
+
+router = APIRouter(tags=["health"])
+
+
+class HistoryHealth(BaseModel):
+    storing: bool
+    stored: int = Field(description="Readings written since the service started.")
+    waiting: int = Field(description="Readings in memory, not yet written.")
+    lost: int = Field(description="Readings dropped because too many were waiting.")
+
+
+class ServiceHealth(BaseModel):
+    """A caller who may not read gets the status alone."""
+
+    status: Literal["ok", "degraded"]
+    problems: list[str] | None = None
+    started: str | None = None
+    tanks: dict[str, int] | None = Field(None, description="How many are of each quality.")
+    history: HistoryHealth | None = None
+
+
+@router.get("/health")
+async def health(request: Request, service: ServiceDep) -> ServiceHealth:
+    """200 for as long as live figures are served, even when degraded."""
+    problems = _problems(service)
+    status: Literal["ok", "degraded"] = "degraded" if problems else "ok"
+    if not request.scope["may_read"]():
+        return ServiceHealth(status=status)
+    qualities = [state.inventory.quality for state in service.board.states.values()]
+    recorder = service.recorder
+    return ServiceHealth(
+        status=status,
+        problems=problems,
+        started=iso(service.started_at),
+        tanks={quality.word: qualities.count(quality) for quality in reversed(Quality)},
+        history=HistoryHealth(
+            storing="history" not in service.health.problems,
+            stored=recorder.stored,
+            waiting=recorder.waiting,
+            lost=recorder.lost,
+        ),
+    )
+
+
+@router.get("/ready", response_class=PlainTextResponse)
+async def ready(service: ServiceDep) -> Response:
+    """503 while the database cannot be written. A dead gauge does not make the service unready."""
+    if "history" in service.health.problems:
+        return problem(503, "the database cannot be written; see /health")
+    return PlainTextResponse("ready")
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+async def metrics(service: ServiceDep) -> Response:
+    """In Prometheus's text format."""
+    return Response(exposition(service), media_type=MEDIA_TYPE)
+
+
+def _problems(service: Service) -> list[str]:
+    return [
+        *(f"{part}: {words}" for part, words in service.health.problems.items()),
+        *(
+            f"device {device.name}: {device.last_error}"
+            for device in service.field.devices()
+            if not device.online and device.last_error
+        ),
+    ]

@@ -1,0 +1,144 @@
+"""A tank's past figures: all of them, a page of them, or a trend."""
+
+from collections.abc import AsyncGenerator
+from functools import partial
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import Field
+
+from acquisition.service import Service
+from acquisition.store import history, rollups
+from acquisition.store.history import Position
+from acquisition.trends import trend_points
+from api.http.context import Period, PeriodDep, ServiceDep, TankDep
+from api.http.downloads import MEDIA_TYPES, attachment
+from api.http.oilfield import Units, in_units, key_in_units
+from api.http.routes.tanks import JSON_OR_CSV, TankFigures
+from api.http.streams import RowFormat, Rows, Stream, csv_file, json_array
+from api.views import stored_view
+from engine.errors import InputError
+
+router = APIRouter(tags=["history"])
+
+LONGEST_EXPORT_DAYS = 400
+MOST_ROWS = 10_000
+# A page is read and written in a few milliseconds, so polling goes on between pages.
+_PAGE_ROWS = 200
+_TO_THE_MILLISECOND = 0.001
+
+
+class TrendFigures(TankFigures):
+    """Means over a stretch of time. Levels, temperature, volumes and mass are kept."""
+
+    readings: int = Field(description="How many went into the means; 0 marks a gap.")
+    level_min_m: float | None
+    level_max_m: float | None
+
+
+@router.get(
+    "/tanks/{tank_id}/history",
+    response_model=list[TankFigures] | list[TrendFigures],
+    responses=JSON_OR_CSV,
+)
+async def tank_history(
+    request: Request,
+    service: ServiceDep,
+    tank: TankDep,
+    period: PeriodDep,
+    points: Annotated[
+        int | None, Query(ge=1, le=MOST_ROWS, description="Reduce to at most this many.")
+    ] = None,
+    limit: Annotated[
+        int | None, Query(ge=1, le=MOST_ROWS, description="Page size; `Link` names the next page.")
+    ] = None,
+    after: Annotated[
+        str | None,
+        Query(pattern=r"^[0-9]{1,10}(\.[0-9]{1,20})?_[0-9]{1,18}$", description="From `Link`."),
+    ] = None,
+    format: RowFormat = "json",
+    units: Units = "metric",
+) -> Response:
+    """Oldest first, with both ends of the period included."""
+    period = Period(period.start, period.end + _TO_THE_MILLISECOND)
+    headers = attachment(f"{tank.id}-history.csv") if format == "csv" else {}
+    onward = None
+    if points is not None:
+        if limit or after:
+            raise InputError("a reduced history has no pages; leave out limit and after", "points")
+        rows = await _trend(service, tank.id, period, points)
+    else:
+        rows, onward = await _page(service, tank.id, _position(after, period), period.end, limit)
+        if limit and onward:
+            url = request.url.replace(path=request.scope["raw_path"].decode())
+            url = url.include_query_params(after=f"{onward.time!r}_{onward.row_id}")
+            headers["Link"], onward = f'<{url.path}?{url.query}>; rel="next"', None
+        elif onward:
+            await _refuse_if_too_long(service, tank.id, onward.time, period.end)
+
+    async def pages(rows: Rows, onward: Position | None) -> AsyncGenerator[Rows, None]:
+        yield in_units(rows, units)
+        while onward:
+            rows, onward = await _page(service, tank.id, onward, period.end, None)
+            yield in_units(rows, units)
+
+    if format == "json":
+        return Stream(json_array(pages(rows, onward)), MEDIA_TYPES[".json"], headers)
+    keys = (TrendFigures if points else TankFigures).model_fields
+    columns = [key_in_units(key, units) for key in keys]
+    return Stream(csv_file(columns, pages(rows, onward)), MEDIA_TYPES[".csv"], headers)
+
+
+def _position(after: str | None, period: Period) -> Position:
+    if after is None:
+        return Position(period.start, 0)
+    time, _, row_id = after.partition("_")
+    return Position(float(time), int(row_id))
+
+
+async def _page(
+    service: Service, tank_id: str, after: Position, end: float, limit: int | None
+) -> tuple[list[dict[str, Any]], Position | None]:
+    database = service.database
+    views: list[dict[str, Any]] = []
+    wanted = limit or _PAGE_ROWS
+    onward: Position | None = after
+    while onward and len(views) < wanted:
+        count = min(_PAGE_ROWS, wanted - len(views))
+        states, onward = await database.read(
+            partial(
+                history.page,
+                site_id=database.site_id,
+                tank_id=tank_id,
+                after=onward,
+                end=end,
+                limit=count,
+            )
+        )
+        views += map(stored_view, states)
+    return views, onward
+
+
+async def _refuse_if_too_long(service: Service, tank_id: str, start: float, end: float) -> None:
+    """Judged by what is stored, so that "from the beginning" works while history is short."""
+    database = service.database
+    last = await database.read(lambda c: history.at_or_before(c, database.site_id, tank_id, end))
+    if last and last.time - start > LONGEST_EXPORT_DAYS * 86400:
+        raise InputError(
+            f"one request gives at most {LONGEST_EXPORT_DAYS} days of readings; "
+            "ask for less, or use limit or points",
+            "from",
+        )
+
+
+async def _trend(
+    service: Service, tank_id: str, period: Period, points: int
+) -> list[dict[str, Any]]:
+    database = service.database
+    buckets = await database.read(
+        lambda c: rollups.trend(c, database.site_id, tank_id, *period, points)
+    )
+    return [
+        stored_view(state) | {"readings": count, "level_min_m": least_m, "level_max_m": most_m}
+        for state, count, least_m, most_m in trend_points(tank_id, buckets, service.site.gap_s)
+    ]

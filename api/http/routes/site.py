@@ -1,0 +1,85 @@
+"""What the site file says: things that change only when it is reloaded."""
+
+import time
+from importlib.metadata import version
+
+from fastapi import APIRouter
+from pydantic import BaseModel, Field
+
+from acquisition.config.site import Tank
+from acquisition.service import Service
+from api.http.context import Administrator, ServiceDep
+from api.views import product_name
+from engine.tables.capacity import Shape
+
+router = APIRouter(tags=["site"])
+
+
+class TankDescription(BaseModel):
+    id: str
+    name: str | None
+    group: str | None
+    product: str | None
+    gauged: bool = Field(description="False if its level comes from dips alone.")
+    modbus_slot: int | None
+    shape: Shape | None = Field(description="Null if its table does not say.")
+    lowest_level_m: float
+    highest_level_m: float
+    capacity_m3: float
+    high_high_m: float | None
+    high_m: float | None
+    low_m: float | None
+    low_low_m: float | None
+    water_high_m: float | None
+    temperature_high_c: float | None
+    temperature_low_c: float | None
+
+
+class SiteDescription(BaseModel):
+    name: str
+    version: str = Field(description="Innage's.")
+    timezone: str
+    language: str
+    base_temperature_c: float
+    contract_hour: str
+    gap_s: float = Field(description="Stored readings further apart have a gap between them.")
+    tanks: list[TankDescription]
+
+
+@router.get("/site")
+async def describe_site(service: ServiceDep) -> SiteDescription:
+    site = service.site
+    return SiteDescription(
+        name=site.name,
+        version=version("innage"),
+        timezone=site.timezone.key,
+        language=site.language,
+        base_temperature_c=site.base_temperature,
+        contract_hour=site.contract_hour.isoformat("minutes"),
+        gap_s=site.gap_s,
+        tanks=[_describe(service, tank) for tank in site.tanks],
+    )
+
+
+@router.post("/site/reload")
+async def reload_site(service: ServiceDep, _: Administrator) -> SiteDescription:
+    """Read the site file again, as SIGHUP does. If it is refused, the old one goes on."""
+    await service.reload()
+    return await describe_site(service)
+
+
+def _describe(service: Service, tank: Tank) -> TankDescription:
+    table = service.tables.in_service(tank.id, time.time()).table
+    return TankDescription(
+        id=tank.id,
+        name=tank.name,
+        group=tank.group,
+        product=product_name(tank),
+        gauged=bool(tank.level),
+        modbus_slot=tank.modbus_slot,
+        shape=table.shape,
+        lowest_level_m=table.levels_m[0],
+        highest_level_m=table.levels_m[-1],
+        capacity_m3=table.capacity_m3,
+        **tank.alarms.limits(),
+    )

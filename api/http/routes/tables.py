@@ -1,0 +1,150 @@
+"""Issued capacity tables and their certificates; level to volume and back."""
+
+import time
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Response
+from pydantic import BaseModel, Field
+
+from acquisition.config.values import Length, Volume
+from acquisition.tables import IssuedTable
+from acquisition.workers import run_apart
+from api.documents.layout import Gauge, Language, Layout, Units
+from api.documents.tables import render_table
+from api.http.context import Id, Instant, ServiceDep, TankDep
+from api.http.downloads import download
+from api.views import iso
+from engine.errors import NotFoundError
+from engine.tables.capacity import CapacityTable, Convention
+
+router = APIRouter(tags=["tables"])
+
+At = Annotated[Instant | None, Query(description="Use the table in service then. By default, now.")]
+
+
+class TableIssue(BaseModel):
+    table_id: int
+    tank_id: str
+    in_service: bool
+    effective_from: str
+    issued_at: str
+    issued_by: str | None = Field(description="Null if the site file names it.")
+    source: str
+    sha256: str
+    lowest_level_m: float
+    highest_level_m: float
+    capacity_m3: float
+    shell_temperature_c: float | None
+    convention: Convention
+    reference_height_m: float | None
+
+
+class TableRows(TableIssue):
+    levels_m: list[float]
+    volumes_m3: list[float]
+    uncertainties_m3: list[float] | None = Field(description="k = 2.")
+
+
+class TablePoint(BaseModel):
+    level_m: float
+    volume_m3: float
+    table_id: int
+
+
+@router.get("/tanks/{tank_id}/tables")
+async def tables_of_tank(service: ServiceDep, tank: TankDep) -> list[TableIssue]:
+    """Every table ever issued for the tank, oldest first."""
+    current = service.tables.in_service(tank.id, time.time())
+    return [_issue(issued, current) for issued in service.tables.of_tank(tank.id)]
+
+
+@router.get("/tanks/{tank_id}/volume")
+async def volume_at_level(
+    service: ServiceDep, tank: TankDep, level: Annotated[Length, Query()], at: At = None
+) -> TablePoint:
+    issued = service.tables.in_service(tank.id, time.time() if at is None else at)
+    return TablePoint(level_m=level, volume_m3=issued.table.volume_at(level), table_id=issued.id)
+
+
+@router.get("/tanks/{tank_id}/level")
+async def level_at_volume(
+    service: ServiceDep, tank: TankDep, volume: Annotated[Volume, Query()], at: At = None
+) -> TablePoint:
+    issued = service.tables.in_service(tank.id, time.time() if at is None else at)
+    return TablePoint(level_m=issued.table.level_at(volume), volume_m3=volume, table_id=issued.id)
+
+
+@router.get("/tables/{table_id}")
+async def table_rows(service: ServiceDep, table_id: Id) -> TableRows:
+    issued = service.tables.by_id(table_id)
+    table = issued.table
+    return TableRows(
+        **dict(_issue(issued, service.tables.in_service(issued.tank_id, time.time()))),
+        levels_m=list(table.levels_m),
+        volumes_m3=list(table.volumes_m3),
+        uncertainties_m3=list(table.uncertainties_m3 or ()) or None,
+    )
+
+
+@router.get("/tables/{table_id}/file", response_class=Response)
+async def table_file(
+    service: ServiceDep,
+    table_id: Id,
+    format: Literal["csv", "xlsx", "pdf"] = "csv",
+    units: Units = "metric",
+    by: Gauge = "innage",
+    language: Language | None = None,
+) -> Response:
+    """The table laid out for a gauger."""
+    issued = service.tables.by_id(table_id)
+    layout = Layout(units=units, by=by, language=language or service.site.language)
+    content = await run_apart(
+        partial(render_table, name=issued.tank_id), issued.table, format, layout
+    )
+    return download(content, f"{issued.tank_id}-table-{issued.id}.{format}")
+
+
+@router.get("/tables/{table_id}/certificate", response_class=Response)
+async def table_certificate(
+    service: ServiceDep, table_id: Id, units: Units = "metric", language: Language | None = None
+) -> Response:
+    """The PDF stored with the table, or else one made from the tank file that still gives it."""
+    issued = service.tables.by_id(table_id)
+    content = await service.tables.certificate(table_id)
+    if content is None:
+        layout = Layout(units=units, language=language or service.site.language)
+        path = service.site.tank(issued.tank_id).table.path
+        if path.suffix.lower() == ".toml":
+            content = await run_apart(_certificate, path, issued.table, layout)
+    if content is None:
+        raise NotFoundError(f"table {table_id} has no certificate: it came from {issued.source}")
+    return download(content, f"{issued.tank_id}-certificate-{issued.id}.pdf")
+
+
+def _certificate(tank_file: Path, table: CapacityTable, layout: Layout) -> bytes | None:
+    from acquisition.calibration.tank_file import calibrate
+
+    calibration = calibrate(tank_file)
+    return render_table(calibration, "pdf", layout) if calibration.table == table else None
+
+
+def _issue(issued: IssuedTable, current: IssuedTable) -> TableIssue:
+    table = issued.table
+    return TableIssue(
+        table_id=issued.id,
+        tank_id=issued.tank_id,
+        in_service=issued is current,
+        effective_from=iso(issued.effective_from),
+        issued_at=iso(issued.issued_at),
+        issued_by=issued.issued_by,
+        source=issued.source,
+        sha256=issued.sha256,
+        lowest_level_m=table.levels_m[0],
+        highest_level_m=table.levels_m[-1],
+        capacity_m3=table.capacity_m3,
+        shell_temperature_c=table.shell_temperature_c,
+        convention=table.convention,
+        reference_height_m=table.reference_height_m,
+    )

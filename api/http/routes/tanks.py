@@ -1,0 +1,109 @@
+"""Live figures, straight from the board."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
+from fastapi.responses import PlainTextResponse
+from pydantic import BaseModel, Field
+from pydantic_core import to_json
+
+from acquisition.service import Service
+from api.http.context import ServiceDep, TankDep, name_in_path
+from api.http.downloads import MEDIA_TYPES
+from api.http.oilfield import Units, in_units, key_in_units
+from api.http.streams import RowFormat, csv_lines
+from api.views import tank_view
+from engine.errors import NotFoundError
+from engine.inventory.state import Direction
+from engine.quality import QualityWord
+
+router = APIRouter(tags=["tanks"])
+
+JSON_OR_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}}}}
+
+
+class TankFigures(BaseModel):
+    """A tank at one moment. What is unknown is null."""
+
+    id: str
+    time: str = Field(description="RFC 3339, in UTC.")
+    time_ms: int = Field(description="The same, in Unix milliseconds.")
+    quality: QualityWord
+    quality_code: int = Field(description="OPC: 192 good, 64 uncertain, 0 bad.")
+    reasons: list[str] = Field(description="Why the quality is not good.")
+    level_m: float | None = Field(description="Innage, above the dip plate.")
+    water_level_m: float | None
+    temperature_c: float | None
+    base_density_kg_m3: float | None
+    tov_m3: float | None = Field(description="Total observed volume: the table at the level.")
+    free_water_m3: float | None
+    ctsh: float | None = Field(description="Correction for the shell's temperature.")
+    roof_adjustment_m3: float | None
+    gov_m3: float | None = Field(description="Gross observed volume.")
+    ctl: float | None = Field(description="Correction for the liquid's temperature.")
+    gsv_m3: float | None = Field(description="Gross standard volume, at the site's base.")
+    nsv_m3: float | None = Field(description="Net standard volume: less sediment and water.")
+    mass_kg: float | None = Field(description="In vacuum.")
+    weight_in_air_kg: float | None
+    room_m3: float | None
+    pumpable_m3: float | None
+    direction: Direction
+    rate_m3_h: float | None
+    time_to_full_s: float | None
+    time_to_empty_s: float | None
+    table_id: int | None = Field(description="The issued table that the figures came from.")
+    alarms: list[str] | None = Field(description="Those active now. Null in history.")
+
+
+def as_json(document: object) -> Response:
+    """Skips FastAPI's second validation, which costs more than the route itself."""
+    return Response(to_json(document, inf_nan_mode="null"), media_type="application/json")
+
+
+@router.get("/tanks/{tank_id}", response_model=TankFigures)
+async def one_tank(request: Request, tank_id: Annotated[str, Path()]) -> Response:
+    """A failed gauge is still 200, with bad quality."""
+    service: Service = request.app.state.service
+    tank = service.site.tank(name_in_path(tank_id))
+    return as_json(tank_view(service, service.board.states[tank.id]))
+
+
+@router.get("/tanks", response_model=list[TankFigures], responses=JSON_OR_CSV)
+async def all_tanks(
+    service: ServiceDep,
+    group: Annotated[str | None, Query(description="Only this group's tanks.")] = None,
+    format: RowFormat = "json",
+    units: Units = "metric",
+) -> Response:
+    tanks = [tank for tank in service.site.tanks if group in (None, tank.group)]
+    if group is not None and not tanks:
+        raise NotFoundError(f"there is no group {group!r}", "group")
+    views = [tank_view(service, service.board.states[tank.id]) for tank in tanks]
+    if format == "json":
+        return as_json(views)
+    columns = [key_in_units(key, units) for key in TankFigures.model_fields]
+    rows = [list(view.values()) for view in in_units(views, units)]
+    return Response(csv_lines([columns, *rows]), media_type=MEDIA_TYPES[".csv"])
+
+
+@router.get("/tanks/{tank_id}/figures/{key}", response_class=PlainTextResponse)
+async def one_figure(
+    service: ServiceDep,
+    tank: TankDep,
+    key: Annotated[str, Path(description="Any key of a tank, in either units: gsv_m3, gsv_bbl.")],
+    accept: Annotated[
+        Literal["good", "uncertain"], Query(description="The worst quality to answer with.")
+    ] = "good",
+) -> Response:
+    """One figure alone. Plain text has no room for quality, so a doubtful figure is a 503."""
+    view = tank_view(service, service.board.states[tank.id])
+    figures = view | in_units(view, "oilfield")
+    if key not in figures:
+        raise NotFoundError(f"a tank has no figure {key!r}; its keys are {', '.join(view)}")
+    value, headers = figures[key], {"Innage-Quality": view["quality"]}
+    if value is None or (isinstance(value, float) and view["quality"] not in ("good", accept)):
+        state = "unknown" if value is None else view["quality"]
+        raise HTTPException(503, "; ".join([f"{key} is {state}", *view["reasons"]]), headers)
+    return PlainTextResponse(
+        "; ".join(value) if isinstance(value, list) else str(value), 200, headers
+    )

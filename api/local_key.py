@@ -1,0 +1,40 @@
+"""How a command finds the running service: a file that only the service's user can read."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote
+
+from acquisition.config.site import Site
+
+
+class LocalKey(NamedTuple):
+    url: str
+    secret: str
+
+
+@contextmanager
+def published(site: Site, key: LocalKey) -> Iterator[None]:
+    path = _path(site)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.unlink(missing_ok=True)
+    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
+        json.dump(key._asdict(), file)
+    try:
+        yield
+    finally:
+        path.unlink(missing_ok=True)
+
+
+def find(site: Site) -> LocalKey | None:
+    try:
+        return LocalKey(**json.loads(_path(site).read_text()))
+    except (FileNotFoundError, ValueError):
+        return None
+
+
+def _path(site: Site) -> Path:
+    return site.state_folder / f"{quote(site.name, safe='')}.service.json"
