@@ -69,6 +69,10 @@ def parse_sources(data: bytes, name: str, worksheet: str | None = None) -> dict[
     return chosen
 
 
+def is_blank(cell: str) -> bool:
+    return cell in _BLANKS
+
+
 def all_rows(source: Source) -> Iterable[Row]:
     return source.rows() if isinstance(source, DelimitedText) else source
 
@@ -206,11 +210,14 @@ class Sheet:
             raise InputError(f"{cell} has no unit; give the unit of {dimension} in the heading")
         return unit.to_si(self.number(number, column))
 
+    def place(self, line: int) -> str:
+        return f"{self.name}, {'line' if self._delimiter else 'row'} {line}"
+
     def error(self, row: int, cause: str, column: int | None = None) -> InputError:
         return self.error_at(self.lines[row], cause, column)
 
     def error_at(self, line: int, cause: str, column: int | None = None) -> InputError:
-        place = f"{self.name}, line {line}"
+        place = self.place(line)
         if column is not None:
             heading = self.headings[column].text[:40] if column < len(self.headings) else ""
             place += f", column {heading or column + 1}"

@@ -1,0 +1,1 @@
+"""Capacity tables as users hold them."""
