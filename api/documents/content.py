@@ -10,7 +10,10 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff
 
 @dataclass(frozen=True, slots=True)
 class Figure:
-    """A number that stays one in a spreadsheet. `mark` refers to a footnote."""
+    """A number that stays one in a spreadsheet. `mark` refers to a footnote.
+
+    The mark stands in front, so that a column's digits stay in line.
+    """
 
     value: float
     decimals: int
@@ -25,7 +28,7 @@ class Figure:
         # A comma between thousands would be read as the decimal sign in half of the world.
         grouped = f"{self.value:z,.{self.decimals}f}".replace(",", _NO_BREAK)
         number = grouped if abs(self.value) >= 10_000 else self.digits
-        return number + self.mark + (self.unit and _NO_BREAK + self.unit)
+        return self.mark + number + (self.unit and _NO_BREAK + self.unit)
 
 
 Cell = Figure | str | None

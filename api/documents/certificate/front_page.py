@@ -36,11 +36,14 @@ def front_section(calibration: Calibration, words: Wording) -> Section:
     if stated.remarks:
         blocks.append(Prose(say("Remarks: {text}", text=stated.remarks)))
     statement = say(
-        "These results hold for this tank as it was measured. Check the bottom course and the "
-        "tilt every 5 years. Calibrate afresh after 15 years, or after floor repairs, a large "
-        "change of deadwood or a lowered dip point. Computed with Innage, which holds no "
-        "metrological approval. This certificate may be copied only in full."
+        "These results hold for this tank as it was measured. Computed with Innage, which holds "
+        "no metrological approval. This certificate may be copied only in full."
     )
+    if calibration.table.shape == "vertical":
+        statement += " " + say(
+            "Check the bottom course and the tilt every 5 years. Calibrate afresh after 15 years, "
+            "or after floor repairs, a large change of deadwood or a lowered dip point."
+        )
     blocks += [Prose(statement), Signatures([say("Calibrated by"), say("Checked by")])]
     return Section(say("Certificate"), blocks)
 

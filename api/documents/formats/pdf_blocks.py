@@ -14,7 +14,7 @@ from api.documents.formats.pdf_tables import figures_table
 
 _EVERY = (0, 0), (-1, -1)
 _GUTTER = 14.0
-_ROWS_KEPT_TOGETHER = 24
+_ROWS_KEPT_TOGETHER = 32  # a month and its total
 
 
 def flowables(block: Block, width: float, lead: Sequence[Flowable] = ()) -> list[Flowable]:

@@ -133,5 +133,5 @@ class _Sheet:
 
 
 def _number_format(figure: Figure) -> str:
-    suffix = figure.mark + (figure.unit and f" {figure.unit}")
-    return f"{0:.{figure.decimals}f}" + (suffix and f'"{suffix}"')
+    mark, unit = figure.mark and f'"{figure.mark}"', figure.unit and f'" {figure.unit}"'
+    return f"{mark}{0:.{figure.decimals}f}{unit}"

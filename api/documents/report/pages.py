@@ -35,11 +35,11 @@ def report_document(report: Report, words: Wording) -> Document:
     )
     sections = [
         Section(say("Balance"), _summary(report, words)),
-        Section(say("Days"), _days(report, words)),
         Section(say("Corrections"), _filled(_corrections(report.tanks, words))),
         Section(say("Tickets"), _filled(_tickets(report.tanks, words))),
         Section(say("Gaps and bad data"), _filled(_gaps(report.tanks, words))),
         Section(say("Approval"), [Signatures([say("Prepared by"), say("Checked by")])]),
+        Section(say("Days"), _days(report, words)),
     ]
     made = say("made {time}", time=_time(report.made_at))
     return Document(
