@@ -14,7 +14,7 @@ from engine.accounts.basis import Basis, SettingsVersion
 from engine.accounts.entries import DIP_VALUES, SAMPLE_VALUES, Dip, Entry, Sample
 from engine.errors import ConflictError, NotFoundError
 from engine.inventory.settings import Settings
-from engine.inventory.state import Inventory
+from engine.inventory.state import Inventory, Observation
 
 _Entry = TypeVar("_Entry", bound=Entry)
 
@@ -121,7 +121,8 @@ class Book(Generic[_Entry]):
 
 _DIP_JSON = {
     "readings_m": tuple[float, ...],
-    "inventory": Inventory | None,
+    "observation": Observation,
+    "inventory": Inventory,
     "warnings": tuple[str, ...],
 }
 dips = Book("dip", Dip, schema.dips, DIP_VALUES, _DIP_JSON)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from engine.inventory.state import Inventory
+from engine.inventory.state import Inventory, Observation
 from engine.petroleum.density import Hydrometer, StatedDensity, observed_density
 from engine.petroleum.product import Product
 
@@ -38,8 +38,9 @@ class Dip(Entry):
     temperature_c: float | None = None
     air_temperature_c: float | None = None
     gauge_level_m: float | None = None  # what the automatic gauge read at the time
-    table_id: int | None = None
-    inventory: Inventory | None = None  # as first computed
+    table_id: int
+    observation: Observation  # these values, with the instruments' for those not taken
+    inventory: Inventory  # as first computed
     warnings: tuple[str, ...] = ()
 
 

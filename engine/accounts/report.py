@@ -51,7 +51,7 @@ class Effect:
 
 @dataclass(frozen=True)
 class Corrections:
-    """From the change in the table's volume over the period to the change in NSV."""
+    """The period's production, from the rise in the table's volume to NSV."""
 
     method: str
     observed_m3: float

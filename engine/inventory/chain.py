@@ -1,7 +1,7 @@
 """From readings to quantities, in the order of API MPMS 12.1.1."""
 
 from dataclasses import replace
-from math import isclose, isfinite
+from math import isfinite
 from typing import NamedTuple
 
 from engine.errors import InputError, OutOfRangeError
@@ -9,9 +9,9 @@ from engine.inventory.roof import in_critical_zone, roof_adjustment
 from engine.inventory.settings import Settings
 from engine.inventory.shell import corrects_shell, shell_correction, shell_temperature
 from engine.inventory.state import Inventory, Observation
-from engine.petroleum.density import SIXTY_F_C, StatedDensity, density_in_air
+from engine.petroleum.density import StatedDensity, density_in_air
 from engine.petroleum.liquid import Liquid, check_temperature
-from engine.petroleum.rounding import FACTOR_STEP, round_to
+from engine.petroleum.rounding import FACTOR_STEP, round_temperature, round_to
 from engine.quality import Quality, Reading
 from engine.tables.capacity import CapacityTable
 
@@ -161,7 +161,7 @@ class Chain:
         shell_c = shell_temperature(liquid_c, air_c, rule)
         if not self._for_ticket:
             return shell_c, shell_correction(self.table, shell_c, liquid_c)
-        shell_c = _whole_degrees(shell_c, self.settings.base_c)
+        shell_c = round_temperature(shell_c, self.settings.base_c, whole=True)
         return shell_c, round_to(shell_correction(self.table, shell_c, liquid_c), FACTOR_STEP)
 
     def _volumes(
@@ -227,9 +227,3 @@ def _limit(table: CapacityTable, level_m: float | None, default_m3: float) -> fl
         return default_m3 if level_m is None else table.volume_at(level_m)
     except OutOfRangeError:
         return None
-
-
-def _whole_degrees(temperature_c: float, base_c: float) -> float:
-    if isclose(base_c, SIXTY_F_C):
-        return (round_to(1.8 * temperature_c + 32, 1) - 32) / 1.8
-    return round_to(temperature_c, 1)

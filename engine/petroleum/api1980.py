@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from engine.errors import OutOfRangeError
 from engine.petroleum.api2004 import check_alpha
-from engine.petroleum.density import SIXTY_F_C, StatedDensity, api_gravity
+from engine.petroleum.density import SIXTY_F_C, StatedDensity, api_gravity, density_of_gravity
 from engine.petroleum.liquid import Commodity, Liquid, check_temperature
-from engine.petroleum.rounding import round_to
+from engine.petroleum.rounding import round_temperature, round_to
 from engine.units import WATER_60F_KG_M3
 
 STANDARD = "API 2540-1980"
@@ -23,10 +23,6 @@ class _Band(NamedTuple):
     k0: float
     k1: float
     k2: float
-
-
-def _at_gravity(api: float) -> float:
-    return 141.5 * WATER_60F_KG_M3 / (api + 131.5)
 
 
 # The printed bands step by 0.5 kg/m3 or 0.1 API; each edge here lies midway between two of them.
@@ -43,9 +39,9 @@ _TABLE_54: dict[Commodity, tuple[_Band, ...]] = {
 _TABLE_6: dict[Commodity, tuple[_Band, ...]] = {
     "crude": (_Band(0, 341.0957, 0, 0),),
     "refined": (
-        _Band(_at_gravity(37.05), 103.8720, 0.2701, 0),
-        _Band(_at_gravity(47.95), 330.3010, 0, 0),
-        _Band(_at_gravity(52.05), 1489.0670, 0, -0.00186840),
+        _Band(density_of_gravity(37.05), 103.8720, 0.2701, 0),
+        _Band(density_of_gravity(47.95), 330.3010, 0, 0),
+        _Band(density_of_gravity(52.05), 1489.0670, 0, -0.00186840),
         _Band(0, 192.4571, 0.2438, 0),
     ),
     "lubricant": (_Band(0, 0, 0.34878, 0),),
@@ -92,11 +88,10 @@ class Api1980(Liquid):
         """As printed: the inputs are rounded first, and the factor has four decimals."""
         check_temperature(temperature_c, -18, self._hottest_c, STANDARD)
         if self._in_fahrenheit:
-            density = _at_gravity(round_to(api_gravity(self._density), 0.1))
-            temperature_c = (round_to(1.8 * temperature_c + 32, 0.1) - 32) / 1.8
+            density = density_of_gravity(round_to(api_gravity(self._density), 0.1))
         else:
             density = round_to(self._density, 0.5)
-            temperature_c = round_to(temperature_c, 0.05)
+        temperature_c = round_temperature(temperature_c, self._base_c)
         alpha = self._alpha(density)
         return round_to(self._vcf(alpha, temperature_c) / self._vcf(alpha, self._base_c), 1e-4)
 

@@ -74,6 +74,12 @@ class Battery(Liquid):
             api = api_gravity(by_density.density_60f_kg_m3)
             self._glaso = (gas.vapour_pressure_pa / PSI_PA, api, gas.gas_gravity)
 
+    @property
+    def bo_source(self) -> str:
+        if self._glaso:
+            return "Glasø's correlation"
+        return "from the laboratory" if self._gas.loses_gas else "none: no gas is known to leave"
+
     def beta(self, temperature_c: float) -> float:
         return self._beta.at(temperature_c) if isinstance(self._beta, BetaCurve) else self._beta
 

@@ -46,6 +46,10 @@ def api_gravity(density_kg_m3: float) -> float:
     return 141.5 * WATER_60F_KG_M3 / density_kg_m3 - 131.5
 
 
+def density_of_gravity(api: float) -> float:
+    return 141.5 * WATER_60F_KG_M3 / (api + 131.5)
+
+
 def density_in_air(density_kg_m3: float) -> float:
     """Weight in air of one cubic metre (API MPMS 11.5)."""
     return 1.000149926 * density_kg_m3 - 1.199407795

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from engine.errors import InputError
+from engine.petroleum import api1980, api2004, battery
 from engine.petroleum.api1980 import Api1980
 from engine.petroleum.api2004 import Api2004
 from engine.petroleum.battery import CUSTOMARY_BETA_PER_C, Battery, BetaCurve, LiveOil
@@ -11,6 +12,12 @@ from engine.petroleum.density import StatedDensity
 from engine.petroleum.liquid import Commodity, Liquid
 
 Method = Literal["api-2004", "api-1980", "battery"]
+
+_STANDARDS = {
+    "api-2004": api2004.STANDARD,
+    "api-1980": api1980.STANDARD,
+    "battery": battery.STANDARD,
+}
 
 
 @dataclass(frozen=True)
@@ -22,6 +29,10 @@ class Product:
     sediment_water: float = 0.0  # a fraction of GSV
     beta: float | BetaCurve = CUSTOMARY_BETA_PER_C
     gas: LiveOil = field(default_factory=LiveOil)
+
+    @property
+    def standard(self) -> str:
+        return _STANDARDS[self.method]
 
     def liquid(self, base_c: float) -> Liquid:
         """Raises InputError if the method lacks an input, or one is outside its range."""

@@ -1,6 +1,9 @@
 """Rounding as API MPMS 11.1.5.4 has it."""
 
 from decimal import ROUND_HALF_EVEN, Decimal
+from math import isclose
+
+from engine.petroleum.density import SIXTY_F_C
 
 FACTOR_STEP = 1e-5
 
@@ -11,3 +14,10 @@ def round_to(value: float, step: float) -> float:
     exact_step = Decimal(repr(step))
     steps = (Decimal(f"{value:.13g}") / exact_step).to_integral_value(ROUND_HALF_EVEN)
     return float(steps * exact_step) + 0.0  # no negative zero
+
+
+def round_temperature(temperature_c: float, base_c: float, whole: bool = False) -> float:
+    """In the scale of the base: to 0.1 °F or 0.05 °C, or to a whole degree."""
+    if isclose(base_c, SIXTY_F_C):
+        return (round_to(1.8 * temperature_c + 32, 1 if whole else 0.1) - 32) / 1.8
+    return round_to(temperature_c, 1 if whole else 0.05)

@@ -44,6 +44,7 @@ dips = Table(
     Column("air_temperature_c", Double),
     Column("gauge_level_m", Double),
     Column("table_id", ID, ForeignKey("issued_tables.id")),
+    Column("observation", Text, nullable=False),  # JSON
     Column("inventory", Text, nullable=False),  # JSON
     Column("warnings", Text, nullable=False),  # JSON
     Index("dips_by_tank", "site_id", "tank_id", "time"),

@@ -50,6 +50,7 @@ def upgrade() -> None:
         sa.Column("air_temperature_c", sa.Double),
         sa.Column("gauge_level_m", sa.Double),
         sa.Column("table_id", ID, sa.ForeignKey("issued_tables.id")),
+        sa.Column("observation", sa.Text, nullable=False),
         sa.Column("inventory", sa.Text, nullable=False),
         sa.Column("warnings", sa.Text, nullable=False),
         sa.Index("dips_by_tank", "site_id", "tank_id", "time"),

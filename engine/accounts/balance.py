@@ -1,0 +1,237 @@
+"""Where a tank's oil came from and went, day by day.
+
+Each day is cut where a ticket or a movement starts or ends, and each piece's change of NSV is
+booked by what the tank was doing. Deliveries and receipts are the tickets' own figures, so the
+imbalance holds what nothing explains: losses at rest, and tickets that disagree with the gauge.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import pairwise
+from math import fsum, isnan
+from typing import NamedTuple
+
+from engine.accounts.report import Balance
+from engine.accounts.stock import Stock, total
+from engine.quality import Quality
+
+_NEXT_TO_S = 300.0
+
+
+class Point(NamedTuple):
+    """The stock at a moment. Before the first reading or after the last, `time` is that one's."""
+
+    time: float
+    stock: Stock
+    quality: Quality
+
+
+class Span(NamedTuple):
+    start: float
+    end: float
+
+    def overlap_s(self, other: "Span") -> float:
+        return max(min(self.end, other.end) - max(self.start, other.start), 0.0)
+
+
+class Transfer(NamedTuple):
+    """A ticket. Oil that left the tank is negative."""
+
+    span: Span
+    nsv_m3: float
+    number: int
+
+
+class Flow(NamedTuple):
+    """A movement found in the level. With readings missing, it may hide another."""
+
+    span: Span
+    rising: bool
+    interrupted: bool
+
+
+class Account(NamedTuple):
+    balance: Balance
+    produced: Stock  # the production, at every stage of correction
+
+
+class _Use(Enum):
+    PRODUCTION = auto()
+    TICKETED = auto()
+    UNTICKETED = auto()
+    UNEXPLAINED = auto()
+
+
+@dataclass(frozen=True)
+class Activity:
+    """`noise_m3` is the change of a stock that the instruments alone may show."""
+
+    point_at: Callable[[float], Point | None]
+    transfers: Sequence[Transfer]
+    flows: Sequence[Flow]
+    gaps: Sequence[Span]
+    noise_m3: Callable[[Stock], float]
+
+    def account(self, day: Span) -> Account:
+        gap_s = fsum(day.overlap_s(gap) for gap in self.gaps)
+        transfers = [each for each in self.transfers if day.overlap_s(each.span)]
+        flows = [each for each in self.flows if day.overlap_s(each.span)]
+        spans = [day, *(each.span for each in transfers), *(each.span for each in flows)]
+        cuts = sorted({time for span in spans for time in span if day.start <= time <= day.end})
+        points = [point for point in map(self.point_at, cuts) if point]
+        if len(points) < len(cuts) or points[0].time >= day.end or points[-1].time <= day.start:
+            return Account(_unknown(gap_s), total(()))
+
+        produced, unticketed, water = [], [], []
+        for piece, (first, last) in zip(pairwise(cuts), pairwise(points), strict=True):
+            change, noise_m3 = last.stock.minus(first.stock), self.noise_m3(last.stock)
+            use = self._use(Span(*piece), change.nsv_m3, noise_m3, transfers, flows)
+            if use is _Use.PRODUCTION:
+                produced.append(change)
+            elif use is _Use.UNTICKETED:
+                unticketed.append(-change.nsv_m3)
+            if use in (_Use.PRODUCTION, _Use.UNEXPLAINED) and change.water_m3 > -noise_m3:
+                water.append(change.water_m3)  # a larger fall is water that was drained
+
+        shares = [
+            (t.nsv_m3, self._booked(t, day.end) - self._booked(t, day.start)) for t in transfers
+        ]
+        receipts = fsum(share for whole, share in shares if whole > 0)
+        deliveries = fsum([*unticketed, *(-share for whole, share in shares if whole < 0)])
+        opening, closing, production = points[0].stock, points[-1].stock, total(produced)
+        expected_m3 = opening.nsv_m3 + production.nsv_m3 + receipts - deliveries
+        balance = Balance(
+            opening_m3=opening.nsv_m3,
+            production_m3=production.nsv_m3,
+            receipts_m3=receipts,
+            deliveries_m3=deliveries,
+            closing_m3=closing.nsv_m3,
+            imbalance_m3=closing.nsv_m3 - expected_m3,
+            unticketed_m3=fsum(unticketed),
+            water_m3=None if isnan(closing.water_m3) else fsum(water),
+            gap_s=gap_s,
+            quality=min(_coverage(day, gap_s), *(point.quality for point in points)).word,
+        )
+        return Account(balance, production)
+
+    def disagreeing(self, period: Span) -> Iterable[Transfer]:
+        """The period's tickets that the readings do not bear out."""
+        for transfer in self.transfers:
+            if not period.start < transfer.span.end <= period.end:
+                continue
+            spans = [transfer.span]
+            if not any(
+                other.span.overlap_s(self._reach(transfer)) for other in self._but(transfer)
+            ):
+                spans.append(self._reach(transfer))
+            if not any(self._bears_out(span, transfer.nsv_m3) for span in spans):
+                yield transfer
+
+    def drawn_while_filling(self, period: Span) -> bool:
+        """A level cannot show what came in while more went out."""
+        return any(
+            before.rising
+            and after.rising
+            and not draw.rising
+            and period.overlap_s(draw.span)
+            and draw.span.start - before.span.end < _NEXT_TO_S
+            and after.span.start - draw.span.end < _NEXT_TO_S
+            for before, draw, after in zip(self.flows, self.flows[1:], self.flows[2:], strict=False)
+        )
+
+    def _use(
+        self,
+        piece: Span,
+        change_m3: float,
+        noise_m3: float,
+        transfers: Sequence[Transfer],
+        flows: Sequence[Flow],
+    ) -> _Use:
+        transfer = next((each for each in transfers if piece.overlap_s(each.span)), None)
+        flow = next((each for each in flows if piece.overlap_s(each.span)), None)
+        if flow and not flow.interrupted:
+            if self._is_ticketed(flow) or (transfer and (transfer.nsv_m3 > 0) == flow.rising):
+                return _Use.TICKETED
+            return _Use.PRODUCTION if flow.rising else _Use.UNTICKETED
+        if transfer:
+            return _Use.TICKETED
+        if change_m3 > (0.0 if flow and flow.rising else noise_m3):
+            return _Use.PRODUCTION
+        drawn = flow and not flow.rising and change_m3 < -noise_m3
+        return _Use.UNTICKETED if drawn else _Use.UNEXPLAINED
+
+    def _is_ticketed(self, flow: Flow) -> bool:
+        """Times on tickets are rough, so tickets that cover most of a movement take it all."""
+        alike = (each for each in self.transfers if (each.nsv_m3 > 0) == flow.rising)
+        covered_s = fsum(flow.span.overlap_s(each.span) for each in alike)
+        return covered_s > (flow.span.end - flow.span.start) / 2
+
+    def _reach(self, transfer: Transfer) -> Span:
+        """A ticket's span, with the movements that it takes."""
+        spans = [transfer.span]
+        for flow in self.flows:
+            if flow.span.overlap_s(transfer.span) and self._is_ticketed(flow):
+                spans.append(flow.span)
+        return Span(min(span.start for span in spans), max(span.end for span in spans))
+
+    def _but(self, transfer: Transfer) -> Iterable[Transfer]:
+        return (other for other in self.transfers if other is not transfer)
+
+    def _bears_out(self, span: Span, nsv_m3: float) -> bool:
+        first, last = self.point_at(span.start), self.point_at(span.end)
+        if first is None or last is None:
+            return True
+        allowed_m3 = self.noise_m3(first.stock) + self.noise_m3(last.stock)
+        return abs(last.stock.nsv_m3 - first.stock.nsv_m3 - nsv_m3) <= allowed_m3
+
+    def _booked(self, transfer: Transfer, time: float) -> float:
+        """How much of a ticket had moved by a time, so that the contract hour can split it."""
+        start, end = transfer.span
+        if not start < time < end:
+            return 0.0 if time <= start else transfer.nsv_m3
+        first, then = self.point_at(start), self.point_at(time)
+        moved_m3 = then.stock.nsv_m3 - first.stock.nsv_m3 if first and then else 0.0
+        return transfer.nsv_m3 * min(max(moved_m3 / transfer.nsv_m3, 0.0), 1.0)
+
+
+def over_days(days: Sequence[Balance]) -> Balance:
+    """Consecutive balances as one. Days with no figures add nothing, and make it bad."""
+    known = [day for day in days if day.opening_m3 is not None] or days
+    return _summed(days, known[0].opening_m3, known[-1].closing_m3)
+
+
+def over_tanks(tanks: Sequence[Balance]) -> Balance:
+    """`gap_s` is the sum of the tanks' gaps."""
+    opening, closing = (_sum(tanks, name) for name in ("opening_m3", "closing_m3"))
+    return _summed(tanks, opening, closing)
+
+
+def _summed(parts: Sequence[Balance], opening: float | None, closing: float | None) -> Balance:
+    return Balance(
+        opening_m3=opening,
+        production_m3=_sum(parts, "production_m3"),
+        receipts_m3=_sum(parts, "receipts_m3"),
+        deliveries_m3=_sum(parts, "deliveries_m3"),
+        closing_m3=closing,
+        imbalance_m3=_sum(parts, "imbalance_m3"),
+        unticketed_m3=_sum(parts, "unticketed_m3"),
+        water_m3=_sum(parts, "water_m3"),
+        gap_s=fsum(part.gap_s for part in parts),
+        quality=min((Quality[part.quality.upper()] for part in parts), default=Quality.BAD).word,
+    )
+
+
+def _sum(parts: Sequence[Balance], name: str) -> float | None:
+    values = [value for part in parts if (value := getattr(part, name)) is not None]
+    return fsum(values) if values else None
+
+
+def _unknown(gap_s: float) -> Balance:
+    return Balance(None, None, None, None, None, None, None, None, gap_s, "bad")
+
+
+def _coverage(day: Span, gap_s: float) -> Quality:
+    if gap_s >= day.end - day.start:
+        return Quality.BAD
+    return Quality.UNCERTAIN if gap_s else Quality.GOOD
