@@ -53,7 +53,7 @@ def roll_up(connection: Connection, site_id: int) -> bool:
     up_to = min(newest, done + _ROWS_AT_ONCE)
     if up_to <= done:
         return False
-    # "+ 0" keeps the planner on the range of ids, off the index that spans the site's whole history.
+    # "+ 0" keeps the planner on the range of ids, off the index of all the site's history.
     new = (history.c.id > done, history.c.id <= up_to, history.c.site_id + 0 == site_id)
     for period_s in (MINUTE_S, HOUR_S):
         start = _floored(connection, history.c.time, period_s)

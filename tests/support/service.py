@@ -27,7 +27,8 @@ def write_site(folder, body="", *, site="", http="", database="sqlite:///site.db
     path = folder / "site.toml"
     listen = "" if "listen" in http else 'listen = "127.0.0.1:0"'
     path.write_text(
-        f'[site]\nname = "{name}"\ndatabase = "{database}"\n{site}\n[http]\n{listen}\n{http}\n{body}\n',
+        f'[site]\nname = "{name}"\ndatabase = "{database}"\n{site}\n'
+        f"[http]\n{listen}\n{http}\n{body}\n",
         encoding="utf-8",
     )
     return path
@@ -43,8 +44,8 @@ link = "{link}"
 unit = {unit}
 every = "{every}"
 timeout = "2 s"
-registers.level = {{ table = "input", address = 0, type = "float32", order = "ABCD", unit = "m" }}
-registers.temperature = {{ table = "input", address = 2, type = "float32", order = "ABCD", unit = "degC" }}
+registers.level = {{ table = "input", address = 0, type = "float32", unit = "m" }}
+registers.temperature = {{ table = "input", address = 2, type = "float32", unit = "degC" }}
 """
 
 

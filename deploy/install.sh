@@ -1,0 +1,45 @@
+#!/usr/bin/env bash
+# Installs or upgrades Innage as a systemd service, from this checkout. Run it as root.
+#
+#   EXTRAS=postgresql,clouds   optional libraries
+#   PYTHON=python3.12          the interpreter, 3.11 or later
+#   ROOT=/some/folder          lay the files out there, and leave users and systemd alone
+set -euo pipefail
+source=$(cd "$(dirname "$0")/.." && pwd)
+root=${ROOT:-}
+program=$root/opt/innage
+site=$root/etc/innage/site.toml
+state=$root/var/lib/innage
+
+if [[ -z $root ]]; then
+    ((EUID == 0)) || { echo "run this as root" >&2; exit 1; }
+    id innage &>/dev/null || useradd --system --home-dir "$state" --shell /usr/sbin/nologin innage
+fi
+install -d -m 750 "$state" "$(dirname "$site")"
+
+# The running service loads parts of itself as it needs them, so it stops before they change.
+was_running=
+if [[ -z $root ]] && systemctl is-active --quiet innage; then
+    was_running=yes
+    runuser -u innage -- "$program/bin/innage" backup "$site" \
+        "$state/before-upgrade-$(date +%Y%m%d-%H%M%S).db" ||
+        echo "no backup was made; with PostgreSQL, use pg_dump" >&2
+    systemctl stop innage
+    trap 'systemctl start innage' EXIT
+fi
+
+"${PYTHON:-python3}" -m venv "$program"
+"$program/bin/pip" install --quiet "$source${EXTRAS:+[$EXTRAS]}"
+[[ -e $site ]] || "$program/bin/innage" init "$site" --database "sqlite:///$state/site.db" \
+    --state-folder "$state"
+"$program/bin/innage" check "$site"
+install -D -m 644 "$source/deploy/innage.service" "$root/etc/systemd/system/innage.service"
+
+if [[ -z $root ]]; then
+    chown innage: "$state"
+    chgrp -R innage "$(dirname "$site")"
+    ln -sf "$program/bin/innage" /usr/local/bin/innage
+    systemctl daemon-reload
+    systemctl enable innage
+fi
+[[ $was_running ]] || echo "Installed. Edit $site, then: systemctl start innage"
