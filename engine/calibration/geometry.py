@@ -40,4 +40,5 @@ class Geometry:
     courses: tuple[MeasuredCourse, ...] = ()
     head: Head | None = None
     dip_height_m: float | None = None  # of the dip plate, above the shell's foot
+    metered_to_m: float | None = None  # up to this level the vessel already holds its deadwood
     holds_at_c: float | None = None  # the shell's temperature, where that is not `measured_at`

@@ -31,6 +31,12 @@ class Deadwood:
     def volume(self, levels_m: Floats) -> Floats:
         return self.volume_m3 * spread(levels_m, self.from_m, self.to_m)
 
+    def above(self, level_m: float) -> "Deadwood":
+        """The part above a level, which must lie under its top."""
+        from_m = max(self.from_m, level_m)
+        part = (self.to_m - from_m) / (self.to_m - self.from_m)
+        return Deadwood(self.name, self.volume_m3 * part, from_m, self.to_m)
+
 
 @dataclass(frozen=True)
 class TankModel:
@@ -39,6 +45,7 @@ class TankModel:
     temperature_factor: float = 1.0
     deadwood: tuple[Deadwood, ...] = ()
     roof: FloatingRoof | None = None
+    measured_at_c: float | None = None  # the shell's temperature that the vessel holds for
 
     @property
     def breaks_m(self) -> tuple[float, ...]:

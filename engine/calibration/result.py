@@ -181,6 +181,16 @@ class Unseen:
 
 
 @dataclass(frozen=True)
+class Dose:
+    """One step of a liquid calibration, before and after its corrections."""
+
+    level_m: float
+    delivered_m3: float
+    water_c: float | None
+    total_m3: float  # all doses so far, at the shell's stated temperature
+
+
+@dataclass(frozen=True)
 class Measurements:
     """What a shape and its method report. Each fills in what it has."""
 
@@ -199,6 +209,7 @@ class Measurements:
     checks: tuple[ShellCheck, ...] = ()
     tilt_corrections: tuple[TiltCorrection, ...] = ()
     unseen: Unseen | None = None
+    doses: tuple[Dose, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -233,6 +244,6 @@ class Calibration:
         return self.model.deadwood
 
     def volume_at(self, level_m: float) -> float:
-        """The model's own volume, with no interpolation. Raises OutOfRangeError as the table does."""
+        """The model's own volume, not interpolated. Raises OutOfRangeError as the table does."""
         self.table.volume_at(level_m)
         return float(self.model.volume(np.array([level_m]))[0])

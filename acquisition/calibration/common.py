@@ -1,0 +1,143 @@
+"""The keys that every tank file has, whatever its shape and method."""
+
+from datetime import date
+from typing import Annotated
+
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
+
+from acquisition.calibration.field_sheets import SheetKey, read_deadwood
+from acquisition.config.values import (
+    Density,
+    Expansion,
+    Length,
+    Positive,
+    Ratio,
+    Section,
+    Temperature,
+    Volume,
+)
+from engine.calibration.builder import Conditions
+from engine.calibration.geometry import Geometry
+from engine.calibration.model import Deadwood
+from engine.calibration.result import DipPoint, Particulars
+from engine.errors import InputError
+from engine.tables.capacity import MILD_STEEL_PER_C, Convention, Shape
+
+
+def within(low: float, high: float, limits: str) -> AfterValidator:
+    """Refuses what no tank has, which is most often a slip of the unit."""
+
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            raise InputError(f"must lie between {limits}; check the number and its unit")
+        return value
+
+    return AfterValidator(check)
+
+
+Extent = Annotated[Length, Positive, within(1e-4, 1000, "0.1 mm and 1000 m")]
+Offset = Annotated[Length, within(-100, 100, "-100 m and 100 m")]
+ShellTemperature = Annotated[Temperature, within(-200, 400, "-200 °C and 400 °C")]
+LiquidDensity = Annotated[Density, within(300, 3000, "300 and 3000 kg/m3")]
+LinearExpansion = Annotated[Expansion, within(0, 3e-4, "0 and 300e-6 /degC")]
+Fraction = Annotated[Ratio, within(0, 0.1, "0 and 10 %")]
+Words = Annotated[str, Field(max_length=1000, coerce_numbers_to_str=True)]
+
+
+class DeadwoodKeys(Section):
+    name: Words = "fitting"
+    volume: Annotated[Volume, within(-1e5, 1e5, "-100,000 and 100,000 m3")]
+    from_: Offset = Field(alias="from")
+    to: Offset
+
+    @model_validator(mode="after")
+    def _rises(self) -> "DeadwoodKeys":
+        if self.to <= self.from_:
+            raise InputError("`to` must lie above `from`")
+        return self
+
+
+class DipPointKeys(Section):
+    name: Words
+    position: Words | None = None
+    reference_height: Extent | None = None
+    height: Offset | None = None
+
+
+class CertificateKeys(Section):
+    serial: Words | None = None
+    site: Words | None = None
+    owner: Words | None = None
+    product: Words | None = None
+    calibrated_by: Words | None = None
+    address: Words | None = None
+    instrument: Words | None = None
+    measured_on: date | None = None
+    issued_on: date | None = None
+    dip_position: Words | None = None
+    other_dip_points: tuple[DipPointKeys, ...] = ()
+    datum_height: Offset | None = None
+    gauge_reference_height: Extent | None = None
+    remarks: Words | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> "CertificateKeys":
+        if self.measured_on and self.issued_on and self.issued_on < self.measured_on:
+            raise InputError("issued_on lies before measured_on")
+        return self
+
+
+class TankFile(Section):
+    """A shape or a method adds its own keys, and makes the geometry from them."""
+
+    model_config = ConfigDict(str_strip_whitespace=True)
+
+    id: Annotated[Words, Field(min_length=1, max_length=100)]
+    name: Words | None = None
+    shape: Shape
+    measured_at: ShellTemperature | None = None
+    table_temperature: ShellTemperature | None = None
+    service_density: LiquidDensity | None = None
+    convention: Convention = "api"
+    expansion: LinearExpansion = MILD_STEEL_PER_C
+    reference_height: Extent | None = None
+    deadwood: Annotated[tuple[DeadwoodKeys, ...], Field(max_length=1000)] = ()
+    deadwood_file: SheetKey | None = None
+    certificate: CertificateKeys = CertificateKeys()
+
+    def geometry(self) -> Geometry:
+        raise NotImplementedError
+
+    def conditions(self) -> Conditions:
+        deadwood = [Deadwood(item.name, item.volume, item.from_, item.to) for item in self.deadwood]
+        if self.deadwood_file:
+            deadwood += read_deadwood(self.deadwood_file)
+        return Conditions(
+            self.shape, self.table_temperature, self.convention, self.expansion, tuple(deadwood)
+        )
+
+    def particulars(self) -> Particulars:
+        stated = self.certificate
+        others = [
+            DipPoint(point.name, point.position, point.reference_height, point.height)
+            for point in stated.other_dip_points
+        ]
+        return Particulars(
+            tank_id=self.id,
+            name=self.name,
+            serial=stated.serial,
+            site=stated.site,
+            owner=stated.owner,
+            product=stated.product,
+            calibrated_by=stated.calibrated_by,
+            address=stated.address,
+            instrument=stated.instrument,
+            measured_on=stated.measured_on,
+            issued_on=stated.issued_on,
+            dip_points=(DipPoint("1", stated.dip_position, self.reference_height), *others),
+            datum_height_m=stated.datum_height,
+            gauge_reference_height_m=stated.gauge_reference_height,
+            measured_at_c=self.measured_at,
+            service_density_kg_m3=self.service_density,
+            remarks=stated.remarks,
+        )

@@ -1,0 +1,211 @@
+"""Field readings, as CSV or xlsx files beside the tank file."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from acquisition.config.values import ExistingFile, Section
+from drivers.files.headers import Names, plain_words
+from drivers.files.options import DecimalMark, FileOptions
+from drivers.files.sheets import Sheet, read_sheet
+from engine.calibration.liquid import Delivery
+from engine.calibration.model import Deadwood
+from engine.errors import InputError
+from engine.units import Dimension
+
+_ITEM = ("item", "name", "fitting", "description", "elemento", "accesorio", "nombre", "descripción")
+_VOLUME = ("volume", "dose", "volumen", "dosis")
+_TOTAL = ("total", "total volume", "cumulative volume", "acumulado", "volumen acumulado")
+_MASS = ("mass", "weight", "masa", "peso")
+_FROM = ("from", "lowest", "desde")
+_TO = ("to", "highest", "hasta")
+_LEVEL = ("level", "dip", "innage", "nivel", "altura")
+_WATER = ("water temperature", "meter temperature", "temperature", "temperatura")
+_TANK = ("tank temperature", "shell temperature", "temperatura del tanque")
+_STATION = ("station", "radial", "estación")
+_RADIUS = ("radius", "radio")
+_STAFF = ("staff reading", "staff", "reading", "lectura", "lectura de mira")
+_COURSE = ("course", "ring", "anillo", "virola")
+_SET = ("set", "level", "position", "nivel", "posición")
+_CIRCUMFERENCE = ("circumference", "reading", "circunferencia", "lectura")
+_STEP_OVER = ("step over", "compás")
+
+
+class SheetKeys(Section):
+    path: ExistingFile
+    decimal: DecimalMark | None = None
+    worksheet: str | None = None
+
+    def read(self, *expect: Names) -> Sheet:
+        options = FileOptions(decimal=self.decimal, worksheet=self.worksheet)
+        return read_sheet(self.path, expect, options)
+
+
+def path_or_table(value: object) -> object:
+    return value if isinstance(value, dict) else {"path": value}
+
+
+SheetKey = Annotated[SheetKeys, BeforeValidator(path_or_table)]
+
+
+@dataclass(frozen=True)
+class SetReadings:
+    """The lengths read at one level of a course."""
+
+    course: int
+    name: str
+    lengths_m: tuple[float, ...]
+    step_overs_m: tuple[float, ...] = ()
+
+
+def read_deadwood(key: SheetKeys) -> list[Deadwood]:
+    sheet = key.read(_ITEM, _VOLUME, _FROM, _TO)
+    item = sheet.find(_ITEM)
+    names = [""] * len(sheet) if item is None else sheet.texts(item)
+    volumes = sheet.quantities(sheet.column(_VOLUME), Dimension.VOLUME)
+    deadwood = []
+    for row, (from_m, to_m) in enumerate(
+        zip(_lengths(sheet, _FROM), _lengths(sheet, _TO), strict=True)
+    ):
+        if to_m <= from_m:
+            raise sheet.error(row, "`to` must lie above `from`")
+        deadwood.append(Deadwood(names[row] or "fitting", volumes[row], from_m, to_m))
+    return deadwood
+
+
+def read_floor(
+    key: SheetKeys, dip_plate_reading_m: float | None
+) -> dict[str, list[tuple[float, float]]]:
+    """Each station's (radius, level) pairs. A larger staff reading is a lower floor."""
+    sheet = key.read(_STATION, _RADIUS, _STAFF, _LEVEL)
+    if sheet.find(_STAFF) is None and sheet.find(_LEVEL) is not None:
+        levels_m = _lengths(sheet, _LEVEL)
+    else:
+        readings_m = _lengths(sheet, _STAFF)
+        if dip_plate_reading_m is None:
+            raise InputError("bottom.dip_plate_reading: staff readings need the one on the plate")
+        levels_m = [dip_plate_reading_m - reading_m for reading_m in readings_m]
+    profiles: dict[str, list[tuple[float, float]]] = {}
+    stations = _labels(sheet, sheet.column(_STATION))
+    for station, radius_m, level_m in zip(
+        stations, _lengths(sheet, _RADIUS), levels_m, strict=True
+    ):
+        profiles.setdefault(station, []).append((radius_m, level_m))
+    # Stations go round the tank in the order of their numbers, however the rows are sorted.
+    return dict(sorted(profiles.items(), key=lambda each: (len(each[0]), each[0])))
+
+
+def read_doses(key: SheetKeys) -> tuple[list[Delivery], bool]:
+    """The doses, and whether they were weighed."""
+    sheet = key.read(_LEVEL, _VOLUME, _TOTAL, _MASS)
+    weighed = False
+    if sheet.find(_VOLUME) is None and (total := sheet.find(_TOTAL)) is not None:
+        totals = sheet.quantities(total, Dimension.VOLUME)
+        amounts = [after - before for before, after in pairwise([0.0, *totals])]
+    elif sheet.find(_VOLUME) is None and (mass := sheet.find(_MASS)) is not None:
+        amounts, weighed = sheet.quantities(mass, Dimension.MASS), True
+    else:
+        amounts = sheet.quantities(sheet.column(_VOLUME), Dimension.VOLUME)
+    columns = zip(
+        [f"{sheet.name}, line {line}" for line in sheet.lines],
+        _lengths(sheet, _LEVEL),
+        amounts,
+        _temperatures(sheet, _WATER),
+        _temperatures(sheet, _TANK),
+        strict=True,
+    )
+    return [Delivery(*row) for row in columns], weighed
+
+
+def read_circumferences(key: SheetKeys, courses: int) -> list[SetReadings]:
+    """Repeats and step-overs of a level stand in numbered columns, or in further rows."""
+    sheet = key.read(_COURSE, _SET, _CIRCUMFERENCE, _STEP_OVER)
+    tapes = _numbered(sheet, _CIRCUMFERENCE) or [sheet.column(_CIRCUMFERENCE)]
+    readings = _rows_of_lengths(sheet, tapes)
+    step_overs = _rows_of_lengths(sheet, _numbered(sheet, _STEP_OVER))
+    rows_of: dict[tuple[int, str], list[int]] = {}
+    for row, place in enumerate(_places(sheet, courses)):
+        rows_of.setdefault(place, []).append(row)
+        if any(length_m <= 0 for length_m in readings[row]):
+            raise sheet.error(row, "a circumference must be more than zero")
+    sets = []
+    for (course, name), rows in rows_of.items():
+        lengths_m = tuple(length_m for row in rows for length_m in readings[row])
+        if not lengths_m:
+            raise sheet.error(rows[0], "the circumference is missing")
+        steps_m = tuple(length_m for row in rows for length_m in step_overs[row])
+        sets.append(SetReadings(course, name, lengths_m, steps_m))
+    return sets
+
+
+def read_offsets(key: SheetKeys, courses: int) -> list[SetReadings]:
+    """A row for each set, and a column for each station."""
+    sheet = key.read(_COURSE, _SET)
+    stations = _numbered(sheet, (*_STATION, "offset", ""))
+    if not stations:
+        raise InputError(f"{sheet.name}: name the columns of offsets station_1_mm, station_2_mm, …")
+    columns = [sheet.quantities(column, Dimension.LENGTH) for column in stations]
+    places = _places(sheet, courses)
+    for row, (course, name) in enumerate(places):
+        if (course, name) in places[:row]:
+            raise sheet.error(row, f"course {course} has the set {name!r} twice")
+    return [
+        SetReadings(*place, offsets_m)
+        for place, offsets_m in zip(places, zip(*columns, strict=True), strict=True)
+    ]
+
+
+def _lengths(sheet: Sheet, names: Names) -> list[float]:
+    return sheet.quantities(sheet.column(names), Dimension.LENGTH)
+
+
+def _temperatures(sheet: Sheet, names: Names) -> Sequence[float | None]:
+    column = sheet.find(names)
+    if column is None:
+        return [None] * len(sheet)
+    return sheet.quantities(column, Dimension.TEMPERATURE)
+
+
+def _labels(sheet: Sheet, column: int) -> list[str]:
+    """A blank repeats the label above it, as under a merged cell. "1.0" is "1"."""
+    labels: list[str] = []
+    for row, text in enumerate(sheet.texts(column)):
+        if not text and not labels:
+            raise sheet.error(row, "the value is missing", column)
+        labels.append(plain_words(re.sub(r"[.,]0+$", "", text)) if text else labels[-1])
+    return labels
+
+
+def _places(sheet: Sheet, courses: int) -> list[tuple[int, str]]:
+    column = sheet.column(_COURSE)
+    known = {str(number): number for number in range(1, courses + 1)}
+    numbers = []
+    for row, label in enumerate(_labels(sheet, column)):
+        if label.lstrip("0") not in known:
+            raise sheet.error(row, f"the tank's courses are 1 to {courses}, not {label!r}", column)
+        numbers.append(known[label.lstrip("0")])
+    return list(zip(numbers, _labels(sheet, sheet.column(_SET)), strict=True))
+
+
+def _numbered(sheet: Sheet, names: Names) -> list[int]:
+    """The columns called by one of the names and perhaps a number, in that number's order."""
+    stems = "|".join(plain_words(name).replace(" ", "") for name in names)
+    found = [
+        (int(match[1] or 0), column)
+        for column, heading in enumerate(sheet.headings)
+        if heading.name
+        and (match := re.fullmatch(rf"(?:{stems})(\d*)", heading.name.replace(" ", "")))
+    ]
+    return [column for _, column in sorted(found)]
+
+
+def _rows_of_lengths(sheet: Sheet, columns: Sequence[int]) -> list[list[float]]:
+    cells = [sheet.optional_quantities(column, Dimension.LENGTH) for column in columns]
+    return [
+        [length_m for column in cells if (length_m := column[row]) is not None]
+        for row in range(len(sheet))
+    ]

@@ -1,0 +1,149 @@
+"""The keys that say how a vertical shell was measured."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from acquisition.calibration.common import (
+    Extent,
+    Fraction,
+    LinearExpansion,
+    LiquidDensity,
+    Offset,
+    ShellTemperature,
+    Words,
+    within,
+)
+from acquisition.calibration.field_sheets import SheetKey, path_or_table
+from acquisition.config.values import Length, RelativePath, Section
+from drivers.points.options import PointOptions
+from engine.calibration.builder import USUAL_TEMPERATURE_C
+from engine.calibration.strapping import Seams
+from engine.errors import InputError
+
+Side = Literal["inside", "outside"]
+Small = Annotated[Length, within(0, 0.1, "0 and 100 mm")]
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+def _in_sets(value: object) -> object:
+    """A flat list is a single set."""
+    is_flat = isinstance(value, list) and value and not isinstance(value[0], list)
+    return [value] if is_flat else value
+
+
+Repeats = Annotated[tuple[Extent, ...], BeforeValidator(_listed), Field(min_length=1)]
+Offsets = Annotated[tuple[Offset, ...], Field(min_length=1)]
+
+
+class SeamKeys(Section):
+    kind: Literal["butt", "lap"]
+    count: Annotated[int, Field(ge=0, le=1000)]
+    rise: Small
+    width: Annotated[Length, within(0, 1, "0 and 1 m")] | None = None
+
+    @model_validator(mode="after")
+    def _butts_have_a_width(self) -> "SeamKeys":
+        if (self.kind == "butt") != (self.width is not None):
+            raise InputError("butt seams need a width, and lap seams have none")
+        return self
+
+    def seams(self) -> Seams:
+        return Seams(self.kind, self.count, self.rise, self.width or 0.0)
+
+
+class CourseKeys(Section):
+    height: Annotated[Length, within(0.01, 100, "10 mm and 100 m")]
+    plate: Annotated[Length, within(5e-4, 0.2, "0.5 mm and 200 mm")] | None = None
+    paint: Small = 0.0
+    inside_diameter: Extent | None = None
+    circumferences: Annotated[tuple[Repeats, ...], BeforeValidator(_listed)] = ()
+    step_overs: Annotated[tuple[tuple[Extent, ...], ...], BeforeValidator(_in_sets)] = ()
+    seams: SeamKeys | None = None
+    offsets: Annotated[tuple[Offsets, ...], BeforeValidator(_in_sets)] = ()
+
+    @model_validator(mode="after")
+    def _step_overs_match(self) -> "CourseKeys":
+        if self.step_overs and not self.circumferences:
+            raise InputError("step_overs belong with this course's circumferences")
+        if len(self.step_overs) not in (0, 1, len(self.circumferences)):
+            raise InputError("give one list of step_overs for all levels, or one for each")
+        return self
+
+
+class TapeKeys(Section):
+    certified_at: ShellTemperature = USUAL_TEMPERATURE_C
+    expansion: LinearExpansion | None = None
+    uncertainty: Fraction = 1e-4
+    resolution: Small = 1e-3
+    length: Extent | None = None
+
+
+class StrappingKeys(Section):
+    readings: SheetKey | None = None
+    seams: SeamKeys | None = None
+    step_over_constant: Extent | None = None
+    liquid_level: Offset | None = None
+    liquid_density: LiquidDensity | None = None
+
+    @model_validator(mode="after")
+    def _liquid_is_whole(self) -> "StrappingKeys":
+        if (self.liquid_level is None) != (self.liquid_density is None):
+            raise InputError("give liquid_level and liquid_density together")
+        return self
+
+
+class ReferenceLineKeys(Section):
+    circumference: Repeats
+    side: Side = "outside"
+    course: Annotated[int, Field(ge=1)] = 1
+    set: Words | None = None
+    offsets: tuple[Offset, ...] = ()
+    repeats: tuple[Offset, ...] = ()
+    step_overs: tuple[Extent, ...] = ()
+    readings: SheetKey | None = None
+
+    @model_validator(mode="after")
+    def _one_reference(self) -> "ReferenceLineKeys":
+        if (self.set is None) == (not self.offsets):
+            raise InputError("give the strapped level's offsets, or name its set, but not both")
+        return self
+
+
+class SurveyKeys(Section):
+    path: RelativePath
+    side: Side = "inside"
+    unit: str | None = None
+    angle_unit: str | None = None
+    columns: tuple[str, ...] | None = None
+    swap_xy: bool = False
+    station: Words | None = None
+    skip_damaged: bool = False
+    worksheet: str | None = None
+
+    def options(self) -> PointOptions:
+        return PointOptions(
+            length_unit=self.unit,
+            angle_unit=self.angle_unit,
+            columns=self.columns,
+            swap_xy=self.swap_xy,
+            station=self.station,
+            skip_damaged=self.skip_damaged,
+            sheet=self.worksheet,
+        )
+
+
+SurveyKey = Annotated[SurveyKeys, BeforeValidator(path_or_table)]
+
+
+class UncertaintyKeys(Section):
+    """Standard uncertainties."""
+
+    additive: Small = 1e-3
+    scale: Fraction = 2e-6
+    diameter: Small = 2e-3
+    bottom: Fraction | None = None
+    plates: Literal["drawings", "measured"] = "drawings"

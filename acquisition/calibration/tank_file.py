@@ -1,0 +1,55 @@
+"""From a tank file to its calibration, for any shape and method."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from acquisition.calibration.common import TankFile
+from acquisition.calibration.liquid import LiquidFile
+from acquisition.calibration.vertical import VerticalFile
+from acquisition.config.toml_file import read_toml, refusal, validate
+from engine.calibration.builder import build
+from engine.calibration.eodr import SurveyPoints
+from engine.calibration.result import Calibration
+from engine.errors import InputError
+
+_SHAPES: dict[str, type[TankFile]] = {"vertical": VerticalFile}
+
+
+def read_tank_file(path: Path) -> TankFile:
+    return parse_tank_file(read_toml(path), path)
+
+
+def parse_tank_file(data: dict[str, Any], path: Path, **context: object) -> TankFile:
+    """`path` names the file in errors, and its folder holds the files that it names."""
+    shape = data.get("shape")
+    if not isinstance(shape, str) or shape not in _SHAPES:
+        cause = "this key is required:" if shape is None else f"{shape!r} is unknown; it must be"
+        raise refusal(path, [f"shape: {cause} one of {', '.join(map(repr, _SHAPES))}"])
+    return validate(LiquidFile if "liquid" in data else _SHAPES[shape], data, path, **context)
+
+
+def calibrate(path: Path) -> Calibration:
+    tank = read_tank_file(path)
+    with _naming(path):
+        return build(tank.geometry(), tank.conditions(), tank.particulars())
+
+
+def calibrate_survey(tank: TankFile, points: SurveyPoints, **particulars: Any) -> Calibration:
+    """Calibrate from points in memory. `particulars` replace those that the file states."""
+    if not isinstance(tank, VerticalFile):
+        raise InputError(f"tank {tank.id}: only a vertical tank's courses can be surveyed", "shape")
+    known = {name: value for name, value in particulars.items() if value is not None}
+    stated = replace(tank.particulars(), **known)
+    tank = tank.model_copy(update={"measured_at": stated.measured_at_c})
+    return build(tank.geometry_from(points), tank.conditions(), stated)
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}", error.field) from None

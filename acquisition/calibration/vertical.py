@@ -1,0 +1,154 @@
+"""The tank file of a vertical tank whose shell was measured."""
+
+import math
+from dataclasses import replace
+
+from acquisition.calibration.bottom_keys import BottomKeys, RoofKeys, SumpKeys
+from acquisition.calibration.common import Offset
+from acquisition.calibration.field_sheets import read_floor
+from acquisition.calibration.liquid import DoseKeys
+from acquisition.calibration.shell_keys import SurveyKeys
+from acquisition.calibration.shell_readings import ShellFile, ShellReadings
+from drivers.points.reader import read_points
+from engine.calibration.builder import Conditions
+from engine.calibration.eodr import SurveyedShell, SurveyPoints
+from engine.calibration.floor import Floor, levelled_floor, surveyed_floor
+from engine.calibration.geometry import Geometry
+from engine.calibration.head import HeadMethod
+from engine.calibration.result import BottomMethod, Particulars
+from engine.calibration.vertical import MeasuredBottom, Service, Shell, vertical_geometry
+from engine.errors import InputError
+from engine.shapes.bottoms import Metered
+from engine.shapes.vessel import Floats
+
+# The ends of the range that ISO 7507-1, Annex D, gives for a bottom.
+_U_METERED_BOTTOM = 0.0025
+_U_OTHER_BOTTOM = 0.015
+
+
+class VerticalFile(ShellFile):
+    dip_point: Offset | None = None
+    head: HeadMethod | None = None
+    bottom: BottomKeys = BottomKeys(kind="flat")
+    sumps: tuple[SumpKeys, ...] = ()
+    roof: RoofKeys | None = None
+
+    def conditions(self) -> Conditions:
+        return replace(super().conditions(), roof=self.roof.roof() if self.roof else None)
+
+    def particulars(self) -> Particulars:
+        return replace(super().particulars(), roof_kind=self.roof.kind if self.roof else None)
+
+    def geometry(self) -> Geometry:
+        if self.survey is None:
+            return self.geometry_from(None)
+        wall, warnings = _read_survey(self.survey, "survey")
+        outside = self.survey.side == "outside"
+        return self.geometry_from(SurveyPoints(wall, outside=outside, warnings=warnings))
+
+    def geometry_from(self, points: SurveyPoints | None) -> Geometry:
+        surveyed, dip_height_m, warnings = self._placed(points)
+        readings = ShellReadings(self, dip_height_m, surveyed)
+        shell = readings.shell()
+        bottom = self._bottom(shell, readings, points.floor if points else None)
+        service = None
+        if self.service_density:
+            service = Service(self.service_density, self.head or self.convention, self.modulus)
+        geometry = vertical_geometry(shell, bottom, dip_height_m, service)
+        measurements = replace(geometry.measurements, modulus_pa=self.modulus)
+        if any(readings.taped):
+            tape = self.tape
+            measurements = replace(
+                measurements,
+                tape_expansion_per_c=self.expansion if tape.expansion is None else tape.expansion,
+                tape_certified_at_c=tape.certified_at,
+            )
+        return replace(
+            geometry,
+            measurements=measurements,
+            warnings=(*warnings, *geometry.warnings),
+            holds_at_c=readings.holds_at_c,
+        )
+
+    def _placed(self, points: SurveyPoints | None) -> tuple[SurveyedShell | None, float, list[str]]:
+        """The fitted wall, the dip plate's height above the shell's foot, and any warnings."""
+        dip_height_m = self.dip_point or 0.0
+        if points is None:
+            return None, dip_height_m, []
+        warnings = list(points.warnings)
+        base_z_m = self.base_z if points.base_z_m is None else points.base_z_m
+        if base_z_m is None:
+            base_z_m = 0.0
+            warnings.append("base_z is not stated; the shell's foot is taken to lie at z = 0")
+        if points.dip_plate_z_m is not None:
+            dip_height_m = points.dip_plate_z_m - base_z_m
+        surveyed = SurveyedShell(points.wall, self.shell_courses(), base_z_m, points.outside)
+        return surveyed, dip_height_m, warnings
+
+    def _bottom(self, shell: Shell, readings: ShellReadings, shot: Floats | None) -> MeasuredBottom:
+        """A floor that was shot with the wall takes the place of any but a metered one."""
+        keys, dip_height_m, area_m2 = self.bottom, readings.dip_height_m, shell.areas_m2[0]
+        radius_m = math.sqrt(area_m2 / math.pi)
+        if keys.doses:
+            bottom = self._metered(DoseKeys.model_construct(**dict(keys)), shell, readings)
+        elif keys.kind == "surveyed" or (shot is not None and len(shot)):
+            points, warnings = self._floor_points(readings.surveyed, shot)
+            floor = surveyed_floor(points, radius_m, dip_height_m)
+            bottom = _measured("surveyed", replace(floor, warnings=(*warnings, *floor.warnings)))
+        elif keys.readings:
+            profiles = read_floor(keys.readings, keys.dip_plate_reading)
+            bottom = _measured("levelled", levelled_floor(profiles, radius_m, dip_height_m))
+        else:
+            bottom = MeasuredBottom(keys.kind, keys.drawn(radius_m), _U_OTHER_BOTTOM)
+        lowest_m = min(bottom.shape.breaks_m)
+        stated = self.uncertainty.bottom
+        return replace(
+            bottom,
+            sumps=tuple(each.sump(lowest_m, dip_height_m, area_m2) for each in self.sumps),
+            uncertainty=bottom.uncertainty if stated is None else stated,
+        )
+
+    def _floor_points(
+        self, surveyed: SurveyedShell | None, shot: Floats | None
+    ) -> tuple[Floats, tuple[str, ...]]:
+        if surveyed is None:
+            raise InputError("bottom: a surveyed floor needs the survey of the wall, in its frame")
+        if shot is not None and len(shot):
+            return surveyed.centred(shot), ()
+        if self.bottom.points:
+            points, warnings = _read_survey(self.bottom.points, "bottom.points")
+            return surveyed.centred(points), warnings
+        return surveyed.floor_points(), ()
+
+    def _metered(self, keys: DoseKeys, shell: Shell, readings: ShellReadings) -> MeasuredBottom:
+        if self.sumps:
+            raise InputError("sumps: a metered bottom already holds its sumps; leave them out")
+        conditions = self.conditions()
+        doses, _, _ = keys.corrected(conditions, self.measured_at, readings.holds_at_c)
+        heights_m = tuple(dose.level_m + readings.dip_height_m for dose in doses)
+        if heights_m[-1] > shell.seams_m[1]:
+            raise InputError(
+                "bottom.doses: they rise past the bottom course; keep those that cover the floor, "
+                "or calibrate the whole tank with [liquid]"
+            )
+        if heights_m[-1] < 0:
+            raise InputError("bottom.doses: they stop below the shell's foot; cover the floor")
+        depths_m = tuple(dose.total_m3 / shell.areas_m2[0] for dose in doses)
+        return MeasuredBottom(
+            "metered", Metered(heights_m, depths_m), _U_METERED_BOTTOM, doses=doses
+        )
+
+
+def _measured(method: BottomMethod, floor: Floor) -> MeasuredBottom:
+    return MeasuredBottom(
+        method, floor.surface, _U_OTHER_BOTTOM, plan=floor.plan, warnings=floor.warnings
+    )
+
+
+def _read_survey(keys: SurveyKeys, key: str) -> tuple[Floats, tuple[str, ...]]:
+    try:
+        points = read_points(keys.path, keys.options()).located()
+    except InputError as error:
+        cure = f' (here an option is a key: {key} = {{ path = "…", unit = "mm" }})'
+        raise InputError(f"{key}: {error}{cure if '--' in str(error) else ''}", key) from None
+    return points.xyz, tuple(points.warnings)

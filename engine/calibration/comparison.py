@@ -1,0 +1,222 @@
+"""Two calibrations of one tank, and what to do about their difference (ISO 7507-1, Annex B)."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import numpy as np
+
+from engine.calibration.result import Axis, Calibration
+from engine.errors import InputError
+from engine.shapes.vessel import Floats
+from engine.tables.capacity import CapacityTable
+
+Advice = Literal["keep", "recompute", "recalibrate"]
+Compared = Calibration | CapacityTable
+
+SIGNIFICANT = 1e-4  # of capacity
+_SIGNIFICANT_TILT = 0.010
+_LARGE_DEADWOOD = 1e-3  # of capacity; the standard says only "large"
+_MOVED_M = 1e-3
+_CHECK_YEARS, _RECALIBRATION_YEARS = 5, 15
+_SHOWN_LEVELS = 11
+
+
+@dataclass(frozen=True)
+class Difference:
+    level_m: float
+    old_m3: float
+    new_m3: float
+    uncertainty_m3: float | None  # of the difference, k = 2, with the two taken as independent
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`advice` is for the old table. Changes are fractions of the old capacity."""
+
+    advice: Advice
+    reasons: tuple[str, ...]
+    differences: tuple[Difference, ...]
+    capacity_change: float  # at the highest level that both have
+    largest_change: float
+    within_uncertainty: bool | None
+    tilt_change: float | None
+    next_check: date | None
+    next_calibration: date | None
+
+
+def compare(old: Compared, new: Compared, today: date) -> Comparison:
+    """A change in the tank calls for calibration; one in the table's conditions, for arithmetic."""
+    before, after = _table(old), _table(new)
+    levels = _shared_levels(before, after)
+    changes = _volumes(after, levels) - _volumes(before, levels)
+    largest = float(changes[np.abs(changes).argmax()]) / before.capacity_m3
+    shown = np.linspace(levels[0], levels[-1], _SHOWN_LEVELS).tolist()
+    differences = tuple(_difference(before, after, level_m) for level_m in shown)
+    advice, reasons = _advise(old, new, largest, today)
+    next_check, next_calibration = _due(old, new, advice)
+    return Comparison(
+        advice,
+        tuple(reasons),
+        differences,
+        float(changes[-1]) / before.capacity_m3,
+        largest,
+        _within_uncertainty(differences[-1]),
+        _tilt_change(old, new),
+        next_check,
+        next_calibration,
+    )
+
+
+def _advise(old: Compared, new: Compared, largest: float, today: date) -> tuple[Advice, list[str]]:
+    differ = abs(largest) >= SIGNIFICANT
+    verdict = (
+        f"the tables differ by up to {abs(largest) * 100:.4f} % of capacity, "
+        f"{'over' if differ else 'under'} the 0.01 % that is significant"
+    )
+    faults = list(_expired(old, today))
+    if isinstance(old, Calibration) and isinstance(new, Calibration) and _alike(old, new):
+        faults += _changes_of_the_tank(old, new)
+        conditions = list(_changes_of_conditions(old, new))
+        if not faults and (differ or _roof_mass(old) != _roof_mass(new)):
+            return "recompute", [verdict, *conditions]
+    elif differ:
+        faults.append("the cause cannot be told, so the tank itself must be taken as changed")
+    return "recalibrate" if faults else "keep", [verdict, *faults]
+
+
+def _alike(old: Calibration, new: Calibration) -> bool:
+    """Doses hold the deadwood within them, so their vessel cannot be set beside a measured one."""
+    return bool(old.measurements.doses) == bool(new.measurements.doses)
+
+
+def _expired(old: Compared, today: date) -> Iterator[str]:
+    measured_on = _measured_on(old)
+    if measured_on and _years_after(measured_on, _RECALIBRATION_YEARS) <= today:
+        yield f"the old measurements, of {measured_on}, are over {_RECALIBRATION_YEARS} years old"
+
+
+def _changes_of_the_tank(old: Calibration, new: Calibration) -> Iterator[str]:
+    capacity_m3, raised_m = old.table.capacity_m3, _raised_m(old, new)
+    if raised_m <= -_MOVED_M:
+        yield f"the dip point was lowered by {-raised_m * 1e3:.0f} mm"
+    # The same heights in the tank, as each calibration's dips.
+    top_m = min(old.model.vessel.top_m, new.model.vessel.top_m + raised_m)
+    levels = np.linspace(max(raised_m, 0.0), top_m, 201)
+    changes = (_bare(new, levels - raised_m, old) - _bare(old, levels, old)) / capacity_m3
+    if abs(change := changes[np.abs(changes).argmax()]) >= SIGNIFICANT:
+        yield f"the measured shell and bottom differ by {change * 100:+.4f} % of capacity"
+    if (tilt := _tilt_change(old, new)) is not None and tilt >= _SIGNIFICANT_TILT:
+        yield f"the tilt changed by {tilt * 1e3:.1f} mm/m; 10 mm/m is significant"
+    if abs(fitted_m3 := _deadwood_m3(new) - _deadwood_m3(old)) >= _LARGE_DEADWOOD * capacity_m3:
+        yield f"the deadwood changed by {fitted_m3:+.3f} m3, over 0.1 % of capacity"
+    if abs(new.model.vessel.top_m + raised_m - old.model.vessel.top_m) > 0.01 * top_m:
+        yield "the tank's height changed"
+
+
+def _changes_of_conditions(old: Calibration, new: Calibration) -> Iterator[str]:
+    for name, before, after in zip(
+        ("service density", "shell temperature", "convention", "roof", "deadwood", "plates"),
+        _conditions(old),
+        _conditions(new),
+        strict=True,
+    ):
+        if before != after:
+            yield f"the {name} changed"
+    if (raised_m := _raised_m(old, new)) >= _MOVED_M:
+        yield f"the dip point was raised by {raised_m * 1e3:.0f} mm"
+
+
+def _conditions(calibration: Calibration) -> tuple[object, ...]:
+    table = calibration.table
+    return (
+        calibration.particulars.service_density_kg_m3,
+        table.shell_temperature_c,
+        table.convention,
+        table.roof,
+        calibration.deadwood,
+        [course.plate_m for course in calibration.courses],
+    )
+
+
+def _bare(calibration: Calibration, levels_m: Floats, basis: Calibration) -> Floats:
+    """The empty vessel's volumes, at the temperature that `basis` was measured at."""
+    own_c, basis_c = calibration.model.measured_at_c, basis.model.measured_at_c
+    warmer_c = 0.0 if own_c is None or basis_c is None else basis_c - own_c
+    table = calibration.table
+    growth = (1 + table.shell_expansion_per_c * warmer_c) ** (2 if table.shape == "vertical" else 3)
+    return calibration.model.vessel.volume(levels_m) * growth
+
+
+def _due(old: Compared, new: Compared, advice: Advice) -> tuple[date | None, date | None]:
+    """The new measurements count as a check, and as a calibration if they replace the old."""
+    checked_on = _measured_on(new) or _measured_on(old)
+    calibrated_on = _measured_on(new if advice == "recalibrate" else old)
+    calibration = calibrated_on and _years_after(calibrated_on, _RECALIBRATION_YEARS)
+    check = checked_on and _years_after(checked_on, _CHECK_YEARS)
+    return min(check, calibration) if check and calibration else check, calibration
+
+
+def _years_after(day: date, years: int) -> date:
+    leap_day = (day.month, day.day) == (2, 29)
+    return day.replace(min(day.year + years, date.max.year), day=day.day - leap_day)
+
+
+def _tilt_change(old: Compared, new: Compared) -> float | None:
+    """Of the amount alone: two surveys seldom share a north."""
+    before, after = _axis(old), _axis(new)
+    return abs(after.tilt - before.tilt) if before and after else None
+
+
+def _shared_levels(before: CapacityTable, after: CapacityTable) -> Floats:
+    levels = np.union1d(before.levels_m, after.levels_m)
+    low_m = max(before.levels_m[0], after.levels_m[0])
+    high_m = min(before.levels_m[-1], after.levels_m[-1])
+    if low_m >= high_m or before.capacity_m3 <= 0:
+        raise InputError("the two tables share no levels that hold liquid; are they of one tank?")
+    return levels[(low_m <= levels) & (levels <= high_m)]
+
+
+def _difference(before: CapacityTable, after: CapacityTable, level_m: float) -> Difference:
+    known = [u for table in (before, after) if (u := table.uncertainty_at(level_m)) is not None]
+    uncertainty_m3 = math.hypot(*known) if known else None
+    return Difference(level_m, before.volume_at(level_m), after.volume_at(level_m), uncertainty_m3)
+
+
+def _within_uncertainty(top: Difference) -> bool | None:
+    return (
+        None if top.uncertainty_m3 is None else abs(top.new_m3 - top.old_m3) <= top.uncertainty_m3
+    )
+
+
+def _volumes(table: CapacityTable, levels_m: Floats) -> Floats:
+    return np.interp(levels_m, table.levels_m, table.volumes_m3)
+
+
+def _table(each: Compared) -> CapacityTable:
+    return each.table if isinstance(each, Calibration) else each
+
+
+def _axis(each: Compared) -> Axis | None:
+    return each.measurements.axis if isinstance(each, Calibration) else None
+
+
+def _measured_on(each: Compared) -> date | None:
+    return each.particulars.measured_on if isinstance(each, Calibration) else None
+
+
+def _raised_m(old: Calibration, new: Calibration) -> float:
+    """How far the dip plate rose. Without courses its height is unknown, and taken as the same."""
+    if not (old.courses and new.courses):
+        return 0.0
+    return old.courses[0].foot_level_m - new.courses[0].foot_level_m
+
+
+def _deadwood_m3(calibration: Calibration) -> float:
+    return sum(item.volume_m3 for item in calibration.deadwood)
+
+
+def _roof_mass(calibration: Calibration) -> float | None:
+    return calibration.table.roof.mass_kg if calibration.table.roof else None

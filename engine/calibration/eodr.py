@@ -1,0 +1,205 @@
+"""Courses from a total station's points on the wall (API MPMS 2.2D)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.calibration.geometry import Course
+from engine.calibration.result import Axis, CourseMeasurement, Ring
+from engine.calibration.shell import DiameterError, Finding, combined
+from engine.calibration.strapping import wall_m
+from engine.calibration.uncertainty import U_DRAWN_THICKNESS_M
+from engine.errors import InputError
+from engine.fitting.axis import Indices
+from engine.fitting.shell import fit_shell
+from engine.shapes.vessel import Floats
+
+_SMALLEST_DIAMETER_M = 5.0
+_FEWEST_POINTS = ((50, 8), (100, 12), (150, 16), (200, 20), (250, 24), (300, 30), (math.inf, 36))
+_RING_POINTS = 720  # of a scan, as many as a plot can show
+_OVERRUN_M = 0.3
+_CLEAR_OF_THE_WALL = 0.99  # of the radius
+_STEEPEST_FLOOR = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class SurveyPoints:
+    """A survey in one frame. Heights that it gives take the place of the tank file's."""
+
+    wall: Floats
+    floor: Floats | None = None
+    dip_plate_z_m: float | None = None
+    base_z_m: float | None = None
+    outside: bool = False
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Rangefinder:
+    """Standard uncertainties that all of an instrument's distances share."""
+
+    additive_m: float
+    scale: float
+
+
+class SurveyedShell:
+    """The fit of a wall's points, read course by course."""
+
+    def __init__(
+        self, wall: Floats, courses: Sequence[Course], base_z_m: float, outside: bool = False
+    ) -> None:
+        self._wall, self._courses, self._base_z_m = wall, courses, base_z_m
+        self._outside = outside
+        self._fit = fit_shell(wall, [base_z_m + course.foot_m for course in courses[1:]])
+        self._places = {part.band + 1: place for place, part in enumerate(self._fit.partitions)}
+        self._origin = np.array([*self._fit.axis.centre_at(base_z_m), base_z_m])
+        self._radius_m = self._fit.partitions[0].radius_m
+
+    def measure(
+        self, course: Course, rangefinder: Rangefinder, u_thickness_m: float = U_DRAWN_THICKNESS_M
+    ) -> Finding:
+        if course.number not in self._places:
+            raise InputError(
+                f"course {course.number}, from z = {self._base_z_m + course.foot_m:.3f} to "
+                f"{self._base_z_m + course.top_m:.3f} m, has no point of the survey on its wall; "
+                "check base_z and the courses' heights, or give its inside_diameter"
+            )
+        place = self._places[course.number]
+        partition = self._fit.partitions[place]
+        fitted_m = 2 * math.sqrt(partition.area_m2 / math.pi)
+        taken_m = wall_m(course) if self._outside else 0.0
+        additive_m = rangefinder.additive_m * self._squareness(self._wall[self._members(course)])
+        errors = [
+            DiameterError("instrument", 2 * additive_m, shared=True),
+            DiameterError("instrument", rangefinder.scale * fitted_m, shared=True),
+            *([DiameterError("plate and paint", 2 * u_thickness_m)] if self._outside else []),
+        ]
+        measurement = CourseMeasurement(
+            "eodr-outside" if self._outside else "eodr-inside",
+            inside_diameter_m=fitted_m - 2 * taken_m,
+            u_diameter_m=math.hypot(combined(errors), 2 * partition.u_radius_m),
+            readings=partition.points,
+            rejected=partition.rejected,
+            diameter_sd_m=partition.diameter_sd_m,
+            outside_circumference_m=math.pi * fitted_m if self._outside else None,
+            plate_and_paint_m=2 * math.pi * taken_m if self._outside else None,
+        )
+        rings = self._rings(course, partition.radius_m - taken_m)
+        return Finding(course, measurement, tuple(errors), rings)
+
+    def area_covariance(self, used: Sequence[Course]) -> Floats:
+        """The fit's covariance, as that of all the courses' areas: dA = 2πR dR."""
+        slopes = np.zeros((len(self._courses), len(self._places)))
+        for course in used:
+            place = self._places[course.number]
+            slopes[course.number - 1, place] = 2 * math.pi * self._fit.partitions[place].radius_m
+        return slopes @ self._fit.radius_covariance_m2 @ slopes.T
+
+    def axis(self) -> Axis | None:
+        fit = self._fit
+        if fit.tilt_mm_per_m is None or fit.tilt_azimuth_deg is None:
+            return None
+        centres = [
+            (part.centre_x_m, part.centre_y_m, (part.z_min_m + part.z_max_m) / 2)
+            for part in fit.partitions
+        ]
+        x_m, y_m, heights_m = map(tuple, (np.array(centres) - self._origin).T.tolist())
+        bearing_rad = math.radians(fit.tilt_azimuth_deg)
+        return Axis(fit.tilt_mm_per_m / 1000, bearing_rad, heights_m, x_m, y_m)
+
+    def centred(self, points: Floats) -> Floats:
+        """Points of the survey's frame, counted from the centre of the shell's foot."""
+        return points - self._origin
+
+    def floor_points(self) -> Floats:
+        """Of the points that are not on the wall, those low enough to be the floor's."""
+        rest = self.centred(self._wall[~self._fit.kept])
+        from_wall_m = self._radius_m * _CLEAR_OF_THE_WALL - np.hypot(rest[:, 0], rest[:, 1])
+        reach_m = _OVERRUN_M + _STEEPEST_FLOOR * from_wall_m
+        return rest[(from_wall_m > 0) & (np.abs(rest[:, 2]) < reach_m)]
+
+    def faults(self, used: Sequence[Course]) -> list[str]:
+        faults = [*self._fit.warnings, *self._too_few_points(used), *self._overruns()]
+        if 2 * self._radius_m <= _SMALLEST_DIAMETER_M:
+            faults.append(
+                f"the diameter is {2 * self._radius_m:.2f} m; distance ranging applies above 5 m"
+            )
+        if rejected := int((~self._fit.kept).sum()):
+            faults.append(f"{rejected} of {len(self._wall)} points are not on the wall")
+        return faults
+
+    def _members(self, course: Course) -> Indices:
+        fit = self._fit
+        return np.flatnonzero(fit.kept & (fit.partition_index == self._places[course.number]))
+
+    def _sets(self, course: Course) -> dict[str, Indices]:
+        members = self._members(course)
+        low = self._wall[members, 2] - self._base_z_m < course.foot_m + course.height_m / 2
+        return {"lower": members[low], "upper": members[~low]}
+
+    def _squareness(self, points: Floats) -> float:
+        """How much of an error along the line of sight reaches the radius, on average.
+
+        The instrument is at the frame's origin, if that lies inside the shell. If not, where it
+        stood is unknown, and all of the error is taken.
+        """
+        if self._outside or math.hypot(*self._origin[:2]) > self._radius_m:
+            return 1.0
+        outward = points[:, :2] - self._origin[:2]
+        along = np.sum(outward * points[:, :2], axis=1)
+        lengths = np.linalg.norm(outward, axis=1) * np.linalg.norm(points, axis=1)
+        return float(np.mean(along / lengths))
+
+    def _rings(self, course: Course, radius_m: float) -> tuple[Ring, ...]:
+        fit, rings = self._fit, []
+        for name, members in self._sets(course).items():
+            if not members.size:
+                continue
+            worst = members[np.abs(fit.deviation_m[members]).argmax()]
+            shown = np.union1d(members[:: math.ceil(members.size / _RING_POINTS)], [worst])
+            shown = shown[np.argsort(fit.azimuth_deg[shown])]
+            heights_m = self._wall[shown, 2] - self._base_z_m
+            ring = Ring(
+                course.number,
+                f"course {course.number}, {name}",
+                float(heights_m.mean()),
+                radius_m,
+                tuple(np.radians(fit.azimuth_deg[shown]).tolist()),
+                tuple(heights_m.tolist()),
+                tuple(fit.deviation_m[shown].tolist()),
+            )
+            rings.append(ring)
+        return tuple(rings)
+
+    def _too_few_points(self, used: Sequence[Course]) -> list[str]:
+        fewest = fewest_points(2 * math.pi * self._radius_m)
+        short = [
+            str(course.number)
+            for course in used
+            if min(members.size for members in self._sets(course).values()) < fewest
+        ]
+        if not short:
+            return []
+        return [
+            f"too few points in course{'s' * (len(short) > 1)} {', '.join(short)}: "
+            f"the method asks for two sets of {fewest} in each"
+        ]
+
+    def _overruns(self) -> list[str]:
+        heights_m = self._wall[self._fit.kept, 2] - self._base_z_m
+        ends = {
+            "below the shell's foot": -float(heights_m.min()),
+            "above the top course": float(heights_m.max()) - self._courses[-1].top_m,
+        }
+        return [
+            f"wall points lie up to {past_m:.2f} m {where}; check base_z and the courses' heights"
+            for where, past_m in ends.items()
+            if past_m > _OVERRUN_M
+        ]
+
+
+def fewest_points(circumference_m: float) -> int:
+    """In each set."""
+    return next(count for up_to, count in _FEWEST_POINTS if circumference_m <= up_to)

@@ -1,0 +1,173 @@
+"""A floor's surface, from levels along radii or from a total station's points."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
+from scipy.spatial import QhullError
+
+from engine.calibration.result import FloorPlan
+from engine.errors import InputError
+from engine.shapes.bottoms import Surveyed
+from engine.shapes.vessel import Floats
+
+_FEWEST_RADII = 8  # one every 45°
+_WIDEST_STEP_M = 3.0
+_PAST_THE_WALL = 1.02
+_EDGE_TOLERANCE_M = 0.03
+_FEWEST_POINTS = 5
+_GRID_RINGS, _GRID_SECTORS = 24, 48
+_LEAST_OBSTACLE_M = 0.06  # floors ripple by less
+_OBSTACLE_DEVIATIONS = 6.0  # median absolute ones: 4σ
+_TREND_PASSES = 20
+_MOST_POINTS = 5000  # of a scan; more add nothing to a grid of this size
+
+
+@dataclass(frozen=True)
+class Floor:
+    surface: Surveyed
+    plan: FloorPlan
+    warnings: tuple[str, ...]
+
+
+def levelled_floor(
+    profiles: Mapping[str, Sequence[tuple[float, float]]], radius_m: float, dip_height_m: float
+) -> Floor:
+    """Each station's (radius, level) pairs stand for its sector. Stations are evenly spaced."""
+    patches: list[tuple[float, ...]] = []
+    points: list[tuple[float, float, float]] = []
+    warnings, edge_m, widest_m = [], 0.0, 0.0
+    for index, (station, pairs) in enumerate(profiles.items()):
+        profile = _checked_profile(station, pairs, radius_m)
+        bearing = math.tau * index / len(profiles)
+        points += [(r * math.sin(bearing), r * math.cos(bearing), level) for r, level in profile]
+        edge_m += (profile[-1][1] + dip_height_m) / len(profiles)
+        # Level from the last readings to the centre and to the wall.
+        for (inner, low), (outer, high) in pairwise(
+            [(0.0, profile[0][1]), *profile, (radius_m, profile[-1][1])]
+        ):
+            radii = (min(inner / radius_m, 1.0), min(outer / radius_m, 1.0))
+            patches.append((*radii, low + dip_height_m, high + dip_height_m, 1 / len(profiles)))
+            widest_m = max(widest_m, outer - inner)
+    if len(profiles) < _FEWEST_RADII:
+        warnings.append(f"the floor was levelled on {len(profiles)} radii; the method asks for 8")
+    if widest_m > _WIDEST_STEP_M + 1e-9:
+        warnings.append(f"floor levels lie up to {widest_m:.2f} m apart; the method allows 3 m")
+    x_m, y_m, levels_m = zip(*points, strict=True)
+    return Floor(
+        Surveyed(*np.array(patches).T),
+        FloorPlan(radius_m, x_m, y_m, levels_m),
+        (*warnings, *_edge_faults(edge_m)),
+    )
+
+
+def surveyed_floor(points: Floats, radius_m: float, dip_height_m: float) -> Floor:
+    """`points` are counted from the centre of the shell's foot.
+
+    Flat triangles between a few points would cut through a cone, so a tilted cone is fitted
+    first, and only what is left is interpolated.
+    """
+    inside = points[np.hypot(points[:, 0], points[:, 1]) <= radius_m * _PAST_THE_WALL]
+    if len(inside) < _FEWEST_POINTS:
+        raise InputError(
+            f"{len(inside)} floor points lie inside the shell, and a floor needs "
+            f"{_FEWEST_POINTS}; they must be in the frame of the wall's points"
+        )
+    outside = len(points) - len(inside)
+    inside = inside[:: math.ceil(len(inside) / _MOST_POINTS)]
+    trend, residuals = _trend(inside)
+    kept = np.abs(residuals) <= max(
+        _LEAST_OBSTACLE_M, _OBSTACLE_DEVIATIONS * float(np.median(np.abs(residuals)))
+    )
+    radii = np.linspace(0.0, 1.0, _GRID_RINGS + 1)
+    bearings = np.linspace(0.0, math.tau, _GRID_SECTORS, endpoint=False)
+    grid = radius_m * np.column_stack(
+        [np.outer(np.sin(bearings), radii).ravel(), np.outer(np.cos(bearings), radii).ravel()]
+    )
+    xy = inside[kept, :2]
+    heights = _cone_terms(grid) @ trend + _interpolated(xy, residuals[kept], grid)
+    heights = heights.reshape(_GRID_SECTORS, -1)
+    surface = Surveyed(
+        np.tile(radii[:-1], _GRID_SECTORS),
+        np.tile(radii[1:], _GRID_SECTORS),
+        heights[:, :-1].ravel(),
+        heights[:, 1:].ravel(),
+        np.full(_GRID_RINGS * _GRID_SECTORS, 1 / _GRID_SECTORS),
+    )
+    x_m, y_m, levels_m = map(tuple, (inside[kept] - (0, 0, dip_height_m)).T.tolist())
+    warnings = [
+        *_gap_faults(xy, grid),
+        *_left_out(outside, int((~kept).sum())),
+        *_edge_faults(float(heights[:, -1].mean())),
+    ]
+    return Floor(surface, FloorPlan(radius_m, x_m, y_m, levels_m), tuple(warnings))
+
+
+def _checked_profile(
+    station: str, pairs: Sequence[tuple[float, float]], radius_m: float
+) -> list[tuple[float, float]]:
+    profile = sorted(pairs)
+    radii = [r for r, _ in profile]
+    if len(set(radii)) < max(len(radii), 2):
+        raise InputError(f"floor station {station} needs two or more readings, one for each radius")
+    if radii[0] < 0 or radii[-1] > radius_m * _PAST_THE_WALL:
+        raise InputError(
+            f"floor station {station} runs from {radii[0]:g} to {radii[-1]:g} m; radii are "
+            f"counted from the centre, and the wall is at {radius_m:.3f} m"
+        )
+    return profile
+
+
+def _cone_terms(xy: Floats) -> Floats:
+    return np.column_stack([np.ones(len(xy)), xy, np.hypot(xy[:, 0], xy[:, 1])])
+
+
+def _trend(points: Floats) -> tuple[Floats, Floats]:
+    """The tilted cone of least absolute deviations, which shots on pipes do not pull."""
+    terms, heights = _cone_terms(points[:, :2]), points[:, 2]
+    middle_m = np.median(heights)
+    weights = np.ones(len(points))
+    for _ in range(_TREND_PASSES):
+        trend = np.linalg.lstsq(terms * weights[:, None], (heights - middle_m) * weights, 1e-6)[0]
+        residuals = heights - middle_m - terms @ trend
+        weights = 1 / np.sqrt(np.maximum(np.abs(residuals), 2e-3))
+    trend[0] += middle_m
+    return trend.astype(np.float64), residuals
+
+
+def _interpolated(xy: Floats, values: Floats, grid: Floats) -> Floats:
+    try:
+        between = LinearNDInterpolator(xy, values)(grid)
+    except QhullError:
+        raise InputError("the floor's points lie on one line; shoot along more radii") from None
+    return np.where(np.isnan(between), NearestNDInterpolator(xy, values)(grid), between)
+
+
+def _gap_faults(xy: Floats, grid: Floats) -> list[str]:
+    nearest = NearestNDInterpolator(xy, xy)(grid)
+    gap_m = float(np.linalg.norm(nearest - grid, axis=1).max())
+    # As far as the wall can be from radii 45° apart, with their steps of 3 m.
+    allowed_m = math.hypot(float(grid.max()) * 2 * math.sin(math.pi / 16), _WIDEST_STEP_M / 2)
+    if gap_m <= max(allowed_m, _WIDEST_STEP_M):
+        return []
+    return [f"parts of the floor lie {gap_m:.1f} m from its nearest point; shoot more of it"]
+
+
+def _left_out(outside: int, obstacles: int) -> list[str]:
+    causes = ((outside, "outside the shell"), (obstacles, "far above or below the floor"))
+    return [
+        f"{count} floor points lie {where} and were left out" for count, where in causes if count
+    ]
+
+
+def _edge_faults(edge_m: float) -> list[str]:
+    if abs(edge_m) <= _EDGE_TOLERANCE_M:
+        return []
+    side = "above" if edge_m > 0 else "below"
+    return [
+        f"the floor's edge lies {abs(edge_m) * 1e3:.0f} mm {side} the shell's foot; "
+        "check the heights of the foot and of the dip plate"
+    ]

@@ -1,0 +1,136 @@
+"""Liquid calibration: a table point by point, from metered or weighed doses of water."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from engine.calibration.result import Dose
+from engine.calibration.uncertainty import ROOT_12, Tabulated
+from engine.errors import InputError
+from engine.shapes.vessel import Floats
+
+_AIR_KG_M3 = 1.2  # of conventional mass (OIML D 28), as are the weights' 8000 kg/m³
+_WEIGHTS_KG_M3 = 8000.0
+_U_LEVEL_M = 1e-3 / ROOT_12
+_WATER_RANGE_C = (0.0, 40.0)
+_FEWEST_DOSES = 5
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """One dose as it was read, with the level after it. `place` names it in messages."""
+
+    place: str
+    level_m: float
+    amount: float  # m³ by the meter, or kg by the scale
+    water_c: float | None = None  # at the meter
+    tank_c: float | None = None  # of the water in the tank, and so of the wetted shell
+
+
+@dataclass(frozen=True)
+class DosedTank:
+    """A vessel known at its doses' levels; a curved one follows a monotone cubic between them."""
+
+    breaks_m: tuple[float, ...]
+    volumes_m3: tuple[float, ...]
+    curved: bool
+
+    @property
+    def top_m(self) -> float:
+        return self.breaks_m[-1]
+
+    def volume(self, levels_m: Floats) -> Floats:
+        if not self.curved:
+            return np.interp(levels_m, self.breaks_m, self.volumes_m3)
+        curve = PchipInterpolator(self.breaks_m, self.volumes_m3)
+        return np.asarray(curve(levels_m), dtype=np.float64)
+
+
+def water_density_kg_m3(temperature_c: float) -> float:
+    """Pure, air-free water from 0 to 40 °C (Tanaka and others, Metrologia 38, 2001)."""
+    low_c, high_c = _WATER_RANGE_C
+    if not low_c <= temperature_c <= high_c:
+        raise InputError(
+            f"water at {temperature_c:g} °C is outside the range of its density's formula, "
+            f"{low_c:g} to {high_c:g} °C"
+        )
+    t = temperature_c
+    return 999.974950 * (1 - (t - 3.983035) ** 2 * (t + 301.797) / (522528.9 * (t + 69.34881)))
+
+
+def corrected_doses(
+    deliveries: Sequence[Delivery],
+    *,
+    weighed: bool,
+    factor: float,
+    shell_growth: Callable[[float], float],
+) -> tuple[Dose, ...]:
+    """Follow the water's mass, since all that is in the tank expands as it warms.
+
+    `factor` is the meter's or the scale's. `shell_growth` is the tank's volume at a temperature,
+    over its volume at the one that the result is for.
+    """
+    doses: list[Dose] = []
+    mass_kg = 0.0
+    for delivery in deliveries:
+        try:
+            at_meter, in_tank, growth = _conditions(delivery, weighed, shell_growth)
+        except InputError as error:
+            raise InputError(f"{delivery.place}: {error}") from None
+        buoyancy = (1 - _AIR_KG_M3 / _WEIGHTS_KG_M3) / (1 - _AIR_KG_M3 / at_meter)
+        added_kg = factor * delivery.amount * (buoyancy if weighed else at_meter)
+        mass_kg += added_kg
+        delivered_m3 = added_kg / at_meter if weighed else delivery.amount
+        doses.append(
+            Dose(delivery.level_m, delivered_m3, delivery.water_c, mass_kg / in_tank / growth)
+        )
+    _refuse_disorder(deliveries, doses)
+    # Of the doses that had not yet reached the dip plate, the last is the table's first entry.
+    first = max(index for index, dose in enumerate(doses) if dose.level_m == 0)
+    return tuple(doses[first:])
+
+
+def dose_faults(doses: Sequence[Dose]) -> list[str]:
+    if len(doses) - 1 >= _FEWEST_DOSES:
+        return []
+    return [f"only {len(doses) - 1} doses lie above the dip plate; the table between them is rough"]
+
+
+def level_source(doses: Sequence[Dose]) -> Tabulated:
+    """The error of reading each dose's level, as volume."""
+    levels = tuple(dose.level_m for dose in doses)
+    areas = np.gradient([dose.total_m3 for dose in doses], levels)
+    return Tabulated("level", levels, tuple(_U_LEVEL_M * np.asarray(areas)), measured=True)
+
+
+def _conditions(
+    delivery: Delivery, weighed: bool, shell_growth: Callable[[float], float]
+) -> tuple[float, float, float]:
+    """The water's density at the meter and in the tank, and the shell's growth."""
+    known_c = [each for each in (delivery.water_c, delivery.tank_c) if each is not None]
+    if known_c:
+        water_c, tank_c = known_c[0], known_c[-1]
+        return water_density_kg_m3(water_c), water_density_kg_m3(tank_c), shell_growth(tank_c)
+    if weighed:
+        raise InputError("a weighed dose needs the water's temperature; add it, or measured_at")
+    any_density = water_density_kg_m3(20.0)  # it cancels
+    return any_density, any_density, 1.0
+
+
+def _refuse_disorder(deliveries: Sequence[Delivery], doses: Sequence[Dose]) -> None:
+    if not doses or doses[0].level_m != 0 or doses[-1].level_m <= 0:
+        raise InputError(
+            "the doses must start at level 0, with the liquid that just reaches the dip plate "
+            "(0 if none), and rise from there"
+        )
+    for delivery in deliveries:
+        if delivery.amount < 0:
+            raise InputError(f"{delivery.place}: the table would fall, as this dose is negative")
+    for delivery, (before, dose) in zip(deliveries[1:], pairwise(doses), strict=True):
+        if dose.level_m < before.level_m or 0 < dose.level_m == before.level_m:
+            raise InputError(f"{delivery.place}: the level does not rise from the dose before")
+        if dose.level_m > 0 and dose.total_m3 <= before.total_m3:
+            raise InputError(f"{delivery.place}: the level rises, but the volume does not")

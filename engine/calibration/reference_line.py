@@ -1,0 +1,166 @@
+"""The optical reference line: one strapped circumference, and offsets from it (API MPMS 2.2B)."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.calibration.geometry import Course
+from engine.calibration.result import Axis, Ring
+from engine.calibration.shell import DiameterError, Finding
+from engine.calibration.strapping import Job, Seams, Strap, from_outside, wall_m
+from engine.calibration.uncertainty import ROOT_12
+from engine.errors import InputError
+from engine.shapes.vessel import Floats
+
+_FEWEST_STATIONS = ((15, 8), (30, 12), (50, 16), (70, 20), (85, 24), (100, 30), (math.inf, 36))
+_REPEAT_TOLERANCE_M = 1e-3
+_ROUNDING_M = 1e-9
+_SETS_PER_COURSE = 2
+_STATIONS_FOR_A_CENTRE = 3
+_ODD_OFFSET_M = 0.1
+
+
+@dataclass(frozen=True)
+class OffsetSet:
+    """The wall's offset from each station's sight line, at one level of a course."""
+
+    name: str
+    part: float  # of the course's height, from its foot
+    offsets_m: tuple[float, ...]
+
+    def height_m(self, course: Course) -> float:
+        return course.foot_m + self.part * course.height_m
+
+
+@dataclass(frozen=True)
+class ReferenceLine:
+    """The strapped level. Stations are evenly spaced, and numbered clockwise."""
+
+    course: Course
+    strap: Strap
+    offsets_m: tuple[float, ...]
+    repeats_m: tuple[float, ...] = ()
+    seams: Seams | None = None
+    inside: bool = False
+
+    @property
+    def _bearings_rad(self) -> Floats:
+        return np.linspace(0.0, 2 * math.pi, len(self.offsets_m), endpoint=False)
+
+    def faults(self) -> list[str]:
+        stations, diameter_m = len(self.offsets_m), self.strap.mean_m / math.pi
+        fewest = next(count for up_to, count in _FEWEST_STATIONS if diameter_m <= up_to)
+        faults = self.strap.faults()
+        if stations < fewest or stations % 2:
+            faults.append(
+                f"{stations} stations were read; a diameter of {diameter_m:.1f} m needs "
+                f"an even number, at least {fewest}"
+            )
+        if self.repeats_m:
+            drifts = np.abs(self._outward(self.repeats_m, "the repeated reference offsets"))
+            faults += [
+                f"station {station + 1}: the reference offset moved by "
+                f"{drifts[station] * 1e3:.1f} mm, over the 1 mm allowed"
+                for station in np.flatnonzero(drifts > _REPEAT_TOLERANCE_M + _ROUNDING_M)
+            ]
+        return faults
+
+    def measure(self, course: Course, sets: Sequence[OffsetSet], job: Job) -> Finding:
+        outward = np.array([self._outward(each.offsets_m, each.name) for each in sets])
+        outside_m = self.strap.mean_m + 2 * math.pi * float(outward.mean())
+        if self.inside:
+            outside_m += 2 * math.pi * (wall_m(course) - wall_m(self.course))
+        obstacles_m = self.strap.obstacles_m
+        if self.seams:
+            obstacles_m += self.seams.lift_m(self.strap.mean_m / math.pi)
+        radius_m = (self.strap.mean_m - obstacles_m) / (2 * math.pi)
+        rings = [
+            self._ring(course, each, radius_m - wall_m(self.course if self.inside else course))
+            for each in sets
+        ]
+        return from_outside(
+            course,
+            job,
+            "reference-line-inside" if self.inside else "reference-line-outside",
+            outside_m,
+            obstacles_m,
+            readings=outward.size,
+            errors=self._errors(rings, job),
+            warnings=self._course_faults(course, sets, outward),
+            rings=rings,
+        )
+
+    def axis(self, sets: Mapping[Course, Sequence[OffsetSet]]) -> Axis | None:
+        """The line through the sets' centres. None where the readings cannot fix one."""
+        placed = [(each.height_m(course), each) for course in sets for each in sets[course]]
+        heights = np.array([height_m for height_m, _ in placed])
+        if len(self.offsets_m) < _STATIONS_FOR_A_CENTRE or len(set(heights)) < 2:
+            return None
+        centres = np.array(
+            [self._centre(self._outward(each.offsets_m, each.name)) for _, each in placed]
+        )
+        lean, foot = np.polyfit(heights, centres, 1)
+        x_m, y_m = (centres - foot).T.tolist()
+        bearing_rad = math.atan2(lean[0], lean[1]) % math.tau
+        return Axis(math.hypot(*lean), bearing_rad, tuple(heights.tolist()), tuple(x_m), tuple(y_m))
+
+    def _outward(self, offsets_m: Sequence[float], name: str) -> Floats:
+        """How far the wall stands out from where it is at the strapped level."""
+        if len(offsets_m) != len(self.offsets_m):
+            raise InputError(
+                f"{name}: {len(offsets_m)} offsets, where the strapped level has "
+                f"{len(self.offsets_m)}; every set needs one for each station"
+            )
+        away: Floats = np.subtract(offsets_m, self.offsets_m)
+        return away if self.inside else -away
+
+    def _centre(self, outward: Floats) -> tuple[float, float]:
+        if len(outward) < _STATIONS_FOR_A_CENTRE:
+            return 0.0, 0.0
+        bearings, weight = self._bearings_rad, 2 / len(outward)
+        return weight * float(outward @ np.sin(bearings)), weight * float(
+            outward @ np.cos(bearings)
+        )
+
+    def _ring(self, course: Course, offsets: OffsetSet, reference_radius_m: float) -> Ring:
+        outward, bearings = self._outward(offsets.offsets_m, offsets.name), self._bearings_rad
+        x_m, y_m = self._centre(outward)
+        deviations = outward - outward.mean() - x_m * np.sin(bearings) - y_m * np.cos(bearings)
+        height_m = offsets.height_m(course)
+        return Ring(
+            course.number,
+            offsets.name,
+            height_m,
+            reference_radius_m + float(outward.mean()),
+            tuple(bearings.tolist()),
+            (height_m,) * len(bearings),
+            tuple(deviations.tolist()),
+        )
+
+    def _errors(self, rings: Sequence[Ring], job: Job) -> list[DiameterError]:
+        # The stations sample an uneven wall; each ring's mean and centre use up three of them.
+        deviations = np.concatenate([ring.deviations_m for ring in rings])
+        freedom = max(len(deviations) - 3 * len(rings), 1)
+        reading_m = _REPEAT_TOLERANCE_M / ROOT_12
+        scatter_m = max(math.sqrt(deviations @ deviations / freedom), reading_m)
+        return [
+            *(replace(error, shared=True) for error in job.tape.errors(self.strap.mean_m)),
+            DiameterError("offsets", 2 * reading_m / math.sqrt(len(self.offsets_m)), shared=True),
+            DiameterError("offsets", 2 * scatter_m / math.sqrt(len(deviations))),
+        ]
+
+    def _course_faults(
+        self, course: Course, sets: Sequence[OffsetSet], outward: Floats
+    ) -> list[str]:
+        faults = [
+            f"{each.name}: station {station + 1} stands {row[station] * 1e3:.0f} mm from the "
+            "strapped level; check that reading"
+            for each, row in zip(sets, outward, strict=True)
+            for station in np.flatnonzero(np.abs(row - np.median(row)) > _ODD_OFFSET_M)
+        ]
+        # The bottom course's lower set is usually the strapped level itself.
+        if len(sets) < _SETS_PER_COURSE and course.number > 1:
+            faults.append(f"course {course.number}: one set of offsets, where the method asks two")
+        return faults

@@ -1,0 +1,83 @@
+"""A vertical shell's geometry, from what any method found for each of its courses."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from engine.calibration.geometry import Course
+from engine.calibration.result import CourseMeasurement, Ring
+from engine.calibration.uncertainty import CourseAreas
+from engine.errors import InputError
+
+_ODD_DIAMETER = 0.01  # from the median; real courses differ by a few tenths of a percent
+_THICKEST_PLATE = 0.05  # of the diameter
+_OPTICAL = ("eodr-inside", "eodr-outside")
+
+
+@dataclass(frozen=True)
+class DiameterError:
+    """A standard uncertainty of a diameter. A shared one errs the same way in every course."""
+
+    source: str
+    standard_m: float
+    shared: bool = False
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What a method found for one course."""
+
+    course: Course
+    measurement: CourseMeasurement
+    errors: tuple[DiameterError, ...]
+    rings: tuple[Ring, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        diameter_m, plate_m = self.measurement.inside_diameter_m, self.course.plate_m or 0.0
+        if plate_m >= _THICKEST_PLATE * diameter_m:
+            raise InputError(
+                f"course {self.course.number}: a plate of {plate_m * 1e3:g} mm on an inside "
+                f"diameter of {diameter_m * 1e3:.0f} mm is impossible; check the units"
+            )
+
+    def area_m2(self, tilt: float) -> float:
+        """The horizontal section. Circles fitted in horizontal planes hold the tilt already."""
+        area_m2 = math.pi * self.measurement.inside_diameter_m**2 / 4
+        return area_m2 if self.measurement.method in _OPTICAL else area_m2 * math.hypot(1, tilt)
+
+
+def combined(errors: Sequence[DiameterError]) -> float:
+    return math.hypot(*(error.standard_m for error in errors))
+
+
+def stated_diameter(course: Course, diameter_m: float, u_diameter_m: float) -> Finding:
+    measurement = CourseMeasurement("dimensions", diameter_m, u_diameter_m)
+    return Finding(course, measurement, (DiameterError("diameter", u_diameter_m, shared=True),))
+
+
+def area_sources(findings: Sequence[Finding], seams_m: tuple[float, ...]) -> list[CourseAreas]:
+    """The diameters' errors as errors of area, dA = π D dD / 2, by source."""
+    columns: dict[tuple[str, bool], list[float]] = {}
+    for index, finding in enumerate(findings):
+        for error in finding.errors:
+            column = columns.setdefault((error.source, error.shared), [0.0] * len(findings))
+            u_area_m2 = math.pi * finding.measurement.inside_diameter_m * error.standard_m / 2
+            column[index] = math.hypot(column[index], u_area_m2)
+    return [
+        CourseAreas(name, seams_m, np.outer(column, column) if shared else np.diag(column) ** 2)
+        for (name, shared), column in columns.items()
+    ]
+
+
+def odd_courses(findings: Sequence[Finding]) -> list[str]:
+    usual_m = median(finding.measurement.inside_diameter_m for finding in findings)
+    return [
+        f"course {finding.course.number}: its diameter, {diameter_m * 1e3:.0f} mm, is far from "
+        f"the others' {usual_m * 1e3:.0f} mm; check its readings"
+        for finding in findings
+        if abs((diameter_m := finding.measurement.inside_diameter_m) / usual_m - 1) > _ODD_DIAMETER
+    ]
