@@ -3,12 +3,15 @@
 import math
 import re
 
+from drivers.points.damage import scaled
 from engine.errors import InputError
 
 DEGREE = math.pi / 180
 GON = math.pi / 200
 MIL = math.pi / 3200
+RADIANS = {"deg": DEGREE, "gon": GON, "mil": MIL, "rad": 1.0}
 
+_STEEPEST = 0.05  # the sine below which a horizontal distance no longer fixes the slope distance
 _PACKED = re.compile(r"([-+]?)(\d{1,3})(?:\.(\d*))?", re.ASCII)
 
 
@@ -28,3 +31,23 @@ def packed_dms(text: str) -> float:
     if minutes >= 60 or seconds >= 60:
         raise InputError(f"{text!r} is not DDD.MMSS: it has 60 or more minutes or seconds")
     return float(f"{match[1]}1") * (int(match[2]) + minutes / 60 + seconds / 3600) * DEGREE
+
+
+def angle_in(unit: str, text: str) -> float | None:
+    """An angle as an instrument writes it, in radians. A blank has no value."""
+    if unit == "dms":
+        return packed_dms(text) if text.strip() else None
+    return scaled(text, RADIANS[unit])
+
+
+def from_horizontal(
+    level_m: float | None, rise_m: float | None, zenith_rad: float | None
+) -> tuple[float | None, float | None]:
+    """Zenith angle and slope distance of a record that gives the horizontal distance instead."""
+    if not level_m:
+        return zenith_rad, None
+    if zenith_rad is not None and abs(math.sin(zenith_rad)) > _STEEPEST:
+        return zenith_rad, level_m / abs(math.sin(zenith_rad))
+    if rise_m is None:
+        return zenith_rad, None
+    return math.atan2(level_m, rise_m), math.hypot(level_m, rise_m)

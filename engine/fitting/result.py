@@ -37,6 +37,11 @@ class Partition:
         return math.pi * self.radius_m**2
 
     @property
+    def wall_area_excess_percent(self) -> float | None:
+        wall_m2 = self.wall_area_m2
+        return None if wall_m2 is None else 100 * (wall_m2 / self.circle_area_m2 - 1)
+
+    @property
     def area_m2(self) -> float:
         """The wall's own section where the points are dense enough, or else the circle's."""
         return self.circle_area_m2 if self.wall_area_m2 is None else self.wall_area_m2

@@ -1,0 +1,171 @@
+"""innage fit: the shell's circles from a file of points."""
+
+import re
+from dataclasses import asdict
+from typing import Any
+
+import click
+import numpy as np
+
+from api.cli.console import figure, json_option, print_json, print_table, warn
+from api.cli.point_options import printable, reads_points
+from drivers.points.point_set import PointSet
+from engine.errors import InputError
+from engine.fitting.clutter import PLACES, places_of_rejected
+from engine.fitting.result import Model, Partition, ShellFit
+from engine.fitting.shell import fit_shell
+from engine.units import Dimension, is_unit, parse_quantity
+
+_SEAMS = "--seams"
+_BARE = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_HEIGHT = re.compile(r"[-+−]?[.,]?\d(?!.*(\.[A-Za-z]|[\\_]))")
+_MOST_PRINTED, _MOST_IN_JSON = 40, 20_000
+_MODELS = {
+    Model.SHARED_AXIS: "one axis for the whole tank, and a radius for each partition",
+    Model.FREE_CENTRES: "a centre and a radius for each partition",
+}
+_PLACES = {
+    "low": "at or below the wall's foot",
+    "high": "at or above its top",
+    "inside": "inside the shell",
+    "outside": "outside the shell",
+}
+
+
+class _SeveralSeams(click.Command):
+    """Lets one --seams take every height that follows it, negative ones too."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        spread: list[str] = []
+        for word in args:
+            last = spread[-1] if spread else ""
+            if last == _SEAMS:
+                spread[-1] += f"={word}"
+            elif last.startswith(f"{_SEAMS}=") and is_unit(word, Dimension.LENGTH):
+                spread[-1] += f" {word}"
+            elif last.startswith(f"{_SEAMS}=") and _HEIGHT.match(word):
+                spread.append(f"{_SEAMS}={word}")
+            else:
+                spread.append(word)
+        return super().parse_args(ctx, spread)
+
+
+@click.command(cls=_SeveralSeams)
+@reads_points
+@click.option(
+    _SEAMS,
+    metavar="Z ...",
+    multiple=True,
+    help='Heights that part the courses, in the survey\'s frame: "1528 mm", or bare numbers in '
+    "the file's unit. The foot and the top may be among them.",
+)
+@click.option("--plain", is_flag=True, help="Least squares, with nothing rejected.")
+@click.option("--all-rejected", is_flag=True, help="List every rejected point, however many.")
+@json_option
+def command(
+    points: PointSet, seams: tuple[str, ...], plain: bool, all_rejected: bool, as_json: bool
+) -> None:
+    """Fit the shell to surveyed points: a circle to each partition, on a tilted axis.
+
+    Floor, roof, fittings and stray shots are found and left out. Dents and ovality are kept.
+    """
+    seams_m = [_seam_m(text, points.unit_m) for text in seams]
+    points = points.located()
+    warn(*points.warnings)
+    try:
+        fit = fit_shell(points.xyz, seams_m, plain=plain)
+    except InputError as error:
+        raise InputError(f"{points.source}: {error}") from None
+    warn(*fit.warnings)
+    most = None if all_rejected else _MOST_IN_JSON if as_json else _MOST_PRINTED
+    document = _document(fit, points, most)
+    if as_json:
+        print_json(document)
+    else:
+        _print_partitions(fit)
+        _print_rejected(document)
+
+
+def _seam_m(text: str, unit_m: float) -> float:
+    if _BARE.fullmatch(text):
+        return float(text) * unit_m
+    try:
+        return parse_quantity(text, Dimension.LENGTH)
+    except InputError as error:
+        raise InputError(f"{_SEAMS}: {error}; part the heights with blanks") from None
+
+
+def _document(fit: ShellFit, points: PointSet, most_listed: int | None) -> dict[str, Any]:
+    rejected, places = np.flatnonzero(~fit.kept), places_of_rejected(fit, points.xyz)
+    counts = np.bincount(places, minlength=len(PLACES)).tolist()
+    return {
+        "model": fit.model,
+        "tilt_mm_per_m": fit.tilt_mm_per_m,
+        "u_tilt_mm_per_m": fit.u_tilt_mm_per_m,
+        "tilt_azimuth_deg": fit.tilt_azimuth_deg,
+        "rms_m": fit.rms_m,
+        "partitions": [_partition(partition) for partition in fit.partitions],
+        "rejected_by_place": dict(zip(PLACES, counts, strict=True)),
+        "rejected_points": [
+            {
+                "id": points.id_of(index),
+                **dict(zip(("x_m", "y_m", "z_m"), points.xyz[index].tolist(), strict=True)),
+                "deviation_m": float(fit.deviation_m[index]),
+                "place": PLACES[place],
+            }
+            for index, place in zip(rejected[:most_listed].tolist(), places, strict=False)
+        ],
+        "warnings": [*points.warnings, *fit.warnings],
+    }
+
+
+def _partition(partition: Partition) -> dict[str, Any]:
+    figures = {key: value for key, value in asdict(partition).items() if key != "band"}
+    return figures | {
+        "circle_area_m2": partition.circle_area_m2,
+        "wall_area_excess_percent": partition.wall_area_excess_percent,
+    }
+
+
+def _print_partitions(fit: ShellFit) -> None:
+    dense = any(partition.wall_area_m2 for partition in fit.partitions)
+    headings = ["", "from z m", "to z m", "points", "rejected", "centre x m", "centre y m"]
+    headings += ["radius m", "± mm", "diameter m", "its sd mm"]
+    headings += ["wall area m²", "over circle %"] * dense
+    rows = (_row(number, part)[: len(headings)] for number, part in enumerate(fit.partitions, 1))
+    print_table(headings, rows)
+    click.echo(f"\nModel: {_MODELS[fit.model]}. ± is the radius' standard uncertainty.")
+    if fit.tilt_mm_per_m is None:
+        click.echo("Tilt: unknown; the points span too little height.")
+    else:
+        tilt = f"{fit.tilt_mm_per_m:.2f} ± {fit.u_tilt_mm_per_m:.2f} mm/m"
+        click.echo(f"Tilt: {tilt}, towards {fit.tilt_azimuth_deg:.0f}° clockwise from +y.")
+    click.echo(f"The wall lies {1000 * fit.rms_m:.1f} mm (rms) from the circles.")
+
+
+def _row(number: int, part: Partition) -> list[str]:
+    return [
+        str(number),
+        *(figure(z_m, 3) for z_m in (part.z_min_m, part.z_max_m)),
+        *map(str, (part.points, part.rejected)),
+        *(figure(value_m, 4) for value_m in (part.centre_x_m, part.centre_y_m, part.radius_m)),
+        figure(1000 * part.u_radius_m, 2),
+        figure(2 * part.radius_m, 4),
+        figure(part.diameter_sd_m and 1000 * part.diameter_sd_m, 1),
+        figure(part.wall_area_m2, 4),
+        figure(part.wall_area_excess_percent, 4),
+    ]
+
+
+def _print_rejected(document: dict[str, Any]) -> None:
+    counts, listed = document["rejected_by_place"], document["rejected_points"]
+    if not listed:
+        click.echo("No point was rejected.")
+        return
+    where = ", ".join(f"{count} {_PLACES[place]}" for place, count in counts.items() if count)
+    click.echo(f"Rejected: {where}.\n")
+    keys = ("x_m", "y_m", "z_m", "deviation_m")
+    rows = ([printable(point["id"]), *(figure(point[key], 3) for key in keys)] for point in listed)
+    print_table(["id", "x m", "y m", "z m", "off the wall m"], rows, left=1)
+    if more := sum(counts.values()) - len(listed):
+        click.echo(f"… and {more} more; --all-rejected lists them.")

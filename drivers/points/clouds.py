@@ -1,0 +1,106 @@
+"""Laser scans: LAS, LAZ and E57, through libraries that are installed on request."""
+
+import re
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from drivers.points.options import PointOptions
+from drivers.points.point_set import PointSet
+from engine.errors import InputError
+from engine.units import FOOT_M, Dimension, unit_named
+
+LAS_SIGNATURE, E57_SIGNATURE = b"LASF", b"ASTM-E57"
+
+_MOST_POINTS = 200_000_000
+_CHUNK = 1_000_000
+_COARSEST_M = 0.001
+# GeoTIFF's key for the unit of length, and EPSG's codes for the two feet.
+_LINEAR_UNIT_KEY = 3076
+_US_FOOT_M = 1200 / 3937
+_FEET = {9002: FOOT_M, 9003: _US_FOOT_M}
+_WKT_FOOT = re.compile(r'UNIT\["[^"]*(?:foot|feet)[^"]*", *(0\.3048\d*)', re.IGNORECASE)
+
+
+def read_las(path: Path, options: PointOptions) -> PointSet:
+    laspy = _library("laspy", path)
+    try:
+        with laspy.open(path) as scan:
+            header = scan.header
+            _check_size(header.point_count)
+            parts = [
+                np.column_stack([chunk.x, chunk.y, chunk.z])[~np.asarray(chunk.withheld, bool)]
+                for chunk in scan.chunk_iterator(_CHUNK)
+            ]
+            if not header.are_points_compressed:
+                _check_whole(header, path)
+    # These libraries raise whatever a damaged file happens to provoke.
+    except Exception as error:
+        raise InputError(f"{path}: cannot be read as LAS or LAZ: {error}") from None
+    unit_m = _stated_unit_m(options) or _las_unit_m(header)
+    points = _point_set(path, "LAS", parts, unit_m, options)
+    if (step_m := float(max(header.scales)) * unit_m) > _COARSEST_M * 1.001:
+        return points.warned(f"coordinates are rounded to {1000 * step_m:g} mm; export them finer")
+    return points
+
+
+def read_e57(path: Path, options: PointOptions) -> PointSet:
+    """Every scan in the file, each moved by its pose into the common frame."""
+    pye57 = _library("pye57", path)
+    try:
+        with pye57.E57(str(path)) as file:
+            scans = range(file.scan_count)
+            _check_size(sum(file.get_header(scan).point_count for scan in scans))
+            data = (file.read_scan(scan, ignore_missing_fields=True) for scan in scans)
+            parts = [np.column_stack([own[f"cartesian{axis}"] for axis in "XYZ"]) for own in data]
+    except Exception as error:
+        cause = str(error).strip().partition("\n")[0]
+        raise InputError(f"{path}: cannot be read as E57: {cause}") from None
+    return _point_set(path, "E57", parts, _stated_unit_m(options) or 1.0, options)
+
+
+def _library(name: str, path: Path) -> ModuleType:
+    try:
+        return import_module(name)
+    except ImportError:
+        raise InputError(f"{path}: reading it needs {name}: install innage[clouds]") from None
+
+
+def _check_size(count: int) -> None:
+    if count > _MOST_POINTS:
+        raise InputError(f"it has {count:,} points; thin it to {_MOST_POINTS:,} or fewer")
+
+
+def _check_whole(header: Any, path: Path) -> None:
+    end = header.offset_to_point_data + header.point_count * header.point_format.size
+    if path.stat().st_size < end:
+        raise InputError("the file is cut short")
+
+
+def _stated_unit_m(options: PointOptions) -> float | None:
+    return unit_named(options.length_unit, Dimension.LENGTH).scale if options.length_unit else None
+
+
+def _las_unit_m(header: Any) -> float:
+    for record in [*header.vlrs, *(header.evlrs or ())]:
+        if foot := _WKT_FOOT.search(getattr(record, "string", "")):
+            return float(foot[1])
+        for key in getattr(record, "geo_keys", ()):
+            if key.id == _LINEAR_UNIT_KEY:
+                return _FEET.get(key.value_offset, 1.0)
+    return 1.0
+
+
+def _point_set(
+    path: Path, format_name: str, parts: list[Any], unit_m: float, options: PointOptions
+) -> PointSet:
+    xyz = np.concatenate([np.empty((0, 3)), *parts])
+    if not np.isfinite(xyz).all():
+        xyz = xyz[np.isfinite(xyz).all(axis=1)]
+    xyz *= unit_m
+    if options.swap_xy:
+        xyz[:, :2] = xyz[:, 1::-1]
+    return PointSet(str(path), format_name, xyz, unit_m=unit_m)

@@ -1,0 +1,182 @@
+"""What all total-station formats share: set-ups, shots and coordinates, in the order taken."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from drivers.points.point_set import PointSet, Sighting, Station
+from drivers.points.polar import to_xyz
+from engine.errors import InputError
+
+Place = tuple[float, float, float]
+Given = tuple[float | None, float | None, float | None]
+
+_GRID = 0
+_NO_POLAR = (math.nan, math.nan, math.nan)
+_FARTHEST_M = 1e9
+
+
+@dataclass
+class _SetUp:
+    name: str
+    frame: int
+    place: Place | None = None
+    orientation_rad: float = 0.0
+
+
+@dataclass
+class _Point:
+    id: str
+    xyz: Place
+    polar: Place
+    set_up: _SetUp
+    stored: bool  # the file gives its coordinates
+
+
+class FieldBook:
+    """A format's reader tells it each record. Heights hold until they are set again."""
+
+    def __init__(self, swap_xy: bool) -> None:
+        self.instrument_height_m = 0.0
+        self.target_height_m = 0.0
+        self.warnings: list[str] = []
+        self._swap_xy = swap_xy
+        self._set_ups = [_SetUp("", frame=1)]
+        self._points: list[_Point] = []
+        self._sightings: list[Sighting] = []
+        self._known: dict[str, Place] = {}
+        self._last_shot: _Point | None = None
+
+    def set_up(self, name: str, place: Given = (None, None, None)) -> None:
+        """Start a station. Until it has a place, its shots are in a frame of their own."""
+        last = self._set_ups[-1]
+        name = name or str(len(self._set_ups))
+        # Instruments write a station's record again whenever one of its settings changes.
+        again = name == last.name
+        self._set_ups.append(replace(last) if again else _SetUp(name, len(self._set_ups) + 1))
+        self._last_shot = None
+        self.place_station(place)
+
+    def place_station(self, given: Given) -> None:
+        if (place := self._place(given)) is None:
+            return
+        here = self._set_ups[-1]
+        here.place = (place[0], place[1], 0.0 if math.isnan(place[2]) else place[2])
+        self._known[here.name] = here.place
+        # Two stations in one place were both left at the instrument's default coordinates.
+        first = next(other for other in self._set_ups if other.place == here.place)
+        if first.name == here.name:
+            here.frame = _GRID
+
+    def orient(self, azimuth_rad: float | None, reading_rad: float | None) -> None:
+        """A backsight, whose azimuth the circle read as `reading_rad`."""
+        here = self._set_ups[-1]
+        if azimuth_rad is not None:
+            here.orientation_rad = azimuth_rad - (reading_rad or 0.0)
+            if here.place is None and here.name in self._known:
+                here.place, here.frame = self._known[here.name], _GRID
+
+    def shot(self, point_id: str, polar: Given, *, reduced: bool = False) -> None:
+        """Hz, zenith angle and slope distance. `reduced`: already oriented, and mark to mark."""
+        hz, zenith, slope = polar
+        self._last_shot = None
+        if any(abs(angle or 0) > math.tau + 1e-6 for angle in (hz, zenith)):
+            raise InputError("an angle is larger than a full circle")
+        if not slope:
+            self._sightings.append(Sighting(point_id, hz, zenith))
+            return
+        if hz is None or zenith is None:
+            raise InputError("a distance has no horizontal or no vertical angle with it")
+        if not 0 < slope < _FARTHEST_M:
+            raise InputError(f"the slope distance is {slope:g} m")
+        here = self._set_ups[-1]
+        east, north, up = to_xyz(hz if reduced else hz + here.orientation_rad, zenith, slope)
+        up += 0 if reduced else self.instrument_height_m - self.target_height_m
+        x, y, z = here.place or (0.0, 0.0, 0.0)
+        xyz = (x + east, y + north, z + up)
+        self._last_shot = _Point(point_id, xyz, (hz, zenith, slope), here, stored=False)
+        self._points.append(self._last_shot)
+
+    def coordinates(self, point_id: str, given: Given) -> None:
+        """East, north and height. Straight after a shot of that name, they are that shot's."""
+        shot, self._last_shot = self._last_shot, None
+        if (place := self._place(given)) is None:
+            return
+        self._known[point_id] = place
+        if shot is None or shot.id != point_id:
+            self._points.append(_Point(point_id, place, _NO_POLAR, self._set_ups[-1], stored=True))
+        elif any(given):  # zeros stand for coordinates that were never computed
+            shot.xyz = (place[0], place[1], shot.xyz[2] if math.isnan(place[2]) else place[2])
+            shot.stored = True
+
+    def control(self, point_id: str, given: Given) -> None:
+        """A known mark, which is no surveyed point but may become a station."""
+        if place := self._place(given):
+            self._known[point_id] = place
+
+    def offset(self, radial_m: float, tangential_m: float, vertical_m: float) -> None:
+        """Move the last shot away from the instrument, to the right, and up."""
+        if shot := self._last_shot:
+            hz, zenith, _ = shot.polar
+            ahead = hz + shot.set_up.orientation_rad + (math.pi if zenith > math.pi else 0)
+            plan = complex(*shot.xyz[:2]) + complex(tangential_m, radial_m) * np.exp(-1j * ahead)
+            shot.xyz = (plan.real, plan.imag, shot.xyz[2] + vertical_m)
+
+    def point_set(self, source: str, format_name: str) -> PointSet:
+        points = self._points
+        if not points:
+            found = f"{len(self._sightings)} records of angles with no distance"
+            held = found if self._sightings else "no angles with a distance, and no coordinates"
+            raise InputError(
+                f"{source}: there is no point in this {format_name} file: it has {held}"
+            )
+        stations = (Station(set_up.name, set_up.place) for set_up in self._set_ups[1:])
+        return PointSet(
+            source,
+            format_name,
+            xyz=np.array([point.xyz for point in points]),
+            ids=[point.id for point in points],
+            polar=np.array([point.polar for point in points]),
+            station_names=[point.set_up.name for point in points],
+            frames=np.array([_frame_of(point) for point in points]),
+            stations=tuple(dict.fromkeys(stations)),
+            sightings=tuple(self._sightings),
+        ).warned(*dict.fromkeys(self.warnings), *self._doubts())
+
+    def _place(self, given: Given) -> Place | None:
+        x, y, z = given
+        if x is None or y is None:
+            return None
+        if max(abs(x), abs(y), abs(z or 0)) > _FARTHEST_M:
+            raise InputError("a coordinate is too large to be a place on earth")
+        height = math.nan if z is None else z
+        return (y, x, height) if self._swap_xy else (x, y, height)
+
+    def _doubts(self) -> list[str]:
+        doubts = []
+        if self._sightings:
+            doubts.append(f"records with angles only, which give no point: {len(self._sightings)}")
+        by_set_up = defaultdict(list)
+        for point in self._points:
+            if point.stored and point.polar is not _NO_POLAR:
+                by_set_up[id(point.set_up)].append(point)
+        if any(map(_is_mirrored, by_set_up.values())):
+            cure = "leave out" if self._swap_xy else "if x is north, give"
+            doubts.append(f"the coordinates are a mirror image of the angles; {cure} --swap-xy")
+        return doubts
+
+
+def _frame_of(point: _Point) -> int:
+    """Coordinates are in the grid, unless they were computed from a station that is not."""
+    return _GRID if point.stored and point.set_up.place is None else point.set_up.frame
+
+
+def _is_mirrored(points: list[_Point]) -> bool:
+    """Whether a reflection lays the shots on their stored coordinates and no rotation does."""
+    shot = np.array([complex(*to_xyz(*point.polar)[:2]) for point in points])
+    stored = np.array([complex(*point.xyz[:2]) for point in points])
+    shot, stored = shot - shot.mean(), stored - stored.mean()
+    perfect = np.linalg.norm(shot) * np.linalg.norm(stored)
+    return bool(abs(shot @ stored) > 0.999 * perfect and abs(shot.conj() @ stored) < 0.9 * perfect)

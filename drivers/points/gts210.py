@@ -1,0 +1,127 @@
+"""Topcon GTS-210 family: one stream of tagged fields, saved with or without its serial framing."""
+
+import re
+from bisect import bisect_right
+from functools import reduce
+from itertools import accumulate
+from operator import xor
+
+from drivers.points.damage import Damage, scaled
+from drivers.points.field_book import FieldBook, Given
+from drivers.points.options import PointOptions
+from drivers.points.polar import GON, MIL, packed_dms
+from engine.errors import InputError
+from engine.units import FOOT_M
+
+NAME = "Topcon GTS-210"
+SIGNATURE = re.compile(r"_\+[^\n]{0,20}_ (\?[-+]\d{8}|[<Wx][-+\d])|_'[^\n]{0,20}_\([^\n]{0,20}_\)")
+
+_STX, _ETX, _EOT = "\x02", "\x03", "\x04"
+_LOST = "\0"
+_BLOCK_LENGTH = 132
+_RECORD = re.compile(r"_['+].*?(?=_['+]|\Z)", re.DOTALL)
+_FIELD = re.compile(r"_( .|['()+*,])(.*?)(?=_[ '()+*,]|\Z)", re.DOTALL)
+_SLOPE = re.compile(r"([-+]\d{8})([mf])(\d{7})([-+]\d{7})([dgm])[-+]\d{8}.{9}(\d{3})", re.ASCII)
+_ANGLES = re.compile(r"(\d{7})([-+]\d{7})[^dgm]*([dgm]).*", re.ASCII)
+_BOTH = re.compile(
+    r"([-+]\d{8})(.).(\d{7})(.)([-+]\d{7})(.)([-+]\d{10})([-+]\d{10})([-+]\d{10}).*", re.ASCII
+)
+_COORDINATE = re.compile(r"([-+]?\d+)([mf]?)\d{0,3}", re.ASCII)
+
+
+def read(lines: list[str], book: FieldBook, damage: Damage, options: PointOptions) -> None:
+    parts = _unframed(lines, damage)
+    ends = list(accumulate(map(len, parts)))
+    unit_m = FOOT_M if re.search(r"_ [?W][-+]\d{8}f", stream := "".join(parts)) else 1.0
+    for record in _RECORD.finditer(stream):
+        if _LOST not in record[0]:
+            with damage.at(bisect_right(ends, record.start()) + 1):
+                fields = [(tag.strip(), text.strip()) for tag, text in _FIELD.findall(record[0])]
+                _record(fields, book, unit_m)
+
+
+def _unframed(lines: list[str], damage: Damage) -> list[str]:
+    """Each line's share of the stream. A bad block leaves a mark that voids the records in it."""
+    parts, expected = [], None
+    for line_number, line in enumerate(lines, 1):
+        block = line.strip(_STX + _ETX + _EOT)
+        sound = block[-3:] == _checksum(block[:-3]) and block[-4:-3].isdecimal()
+        if not (_STX in line or _ETX in line or (sound and len(block) == _BLOCK_LENGTH)):
+            parts.append(block)
+        elif not sound:
+            damage.add(line_number, "the block's checksum is wrong")
+            parts.append(_LOST)
+            expected = None
+        else:
+            gap = expected not in (None, int(block[-4])) and not parts[-1].endswith("  ")
+            if gap:
+                damage.add(line_number, "a block is missing before this one")
+            parts.append(_LOST * gap + block[:-4])
+            expected = None if block[:-4].endswith("  ") else (int(block[-4]) + 1) % 10
+    return parts
+
+
+def _checksum(text: str) -> str:
+    return f"{reduce(xor, map(ord, text), 0):03}"
+
+
+def _record(fields: list[tuple[str, str]], book: FieldBook, unit_m: float) -> None:
+    (kind, name), values = fields[0], dict(fields)
+    north, east, height = (_coordinate(values.get(tag), unit_m) for tag in "xyz")
+    if (target_m := scaled(values.get(",", ""), unit_m)) is not None:
+        book.target_height_m = target_m
+    if kind == "'":
+        book.set_up(name, (east, north, height))
+        book.instrument_height_m = scaled(values.get(")", ""), unit_m) or 0.0
+        return
+    if len(fields) == 1:
+        raise InputError(f"point {name[:20]!r} has no measurement")
+    for tag, text in fields[1:]:
+        if tag not in "xyz*,()":
+            _measurement(name, tag, text, book)
+    book.coordinates(name, (east, north, height))
+
+
+def _measurement(name: str, tag: str, text: str, book: FieldBook) -> None:
+    if tag == "?" and (match := _SLOPE.fullmatch(text)):
+        slope, length_unit, zenith, hz, unit, checksum = match.groups()
+        if checksum != _checksum(tag + text[:-3]):
+            raise InputError(f"the checksum of point {name[:20]!r} is wrong")
+        book.shot(name, (_angle(hz, unit), _angle(zenith, unit), _length(slope, length_unit)))
+    elif tag == "<" and (match := _ANGLES.fullmatch(text)):
+        book.shot(name, (_angle(match[2], match[3]), _angle(match[1], match[3]), None))
+    elif tag == "W" and (match := _BOTH.fullmatch(text)):
+        polar, place = _polar_and_place(match)
+        book.shot(name, polar)
+        if polar[2]:
+            book.coordinates(name, place)
+    else:
+        raise InputError(f"the measurement of point {name[:20]!r} is cut short or of unknown form")
+
+
+def _polar_and_place(match: re.Match[str]) -> tuple[Given, Given]:
+    slope, length_unit, zenith, after_zenith, hz, after_hz, *place = match.groups()
+    unit = after_hz if after_hz in "dgm" else after_zenith
+    north, east, height = (_length(digits, length_unit) for digits in place)
+    polar = _angle(hz, unit), _angle(zenith, unit), _length(slope, length_unit)
+    return polar, (east, north, height)
+
+
+def _coordinate(text: str | None, unit_m: float) -> float | None:
+    if text is None:
+        return None
+    if len(text) > 20 or not (match := _COORDINATE.fullmatch(text)):
+        raise InputError(f"{text[:20]!r} is not a coordinate")
+    return _length(match[1], match[2]) if match[2] else int(match[1]) / 1000 * unit_m
+
+
+def _length(digits: str, unit: str) -> float:
+    return int(digits) / 1000 * (FOOT_M if unit == "f" else 1)
+
+
+def _angle(digits: str, unit: str) -> float:
+    if unit not in "dgm":
+        raise InputError(f"{unit!r} is not a unit of angle")
+    if unit == "d":
+        return packed_dms(f"{digits[:-4]}.{digits[-4:]}")
+    return int(digits) * (GON / 1e4 if unit == "g" else MIL / 1e3)

@@ -1,0 +1,153 @@
+"""Lists of coordinates or of polar shots, in CSV, text or xlsx."""
+
+import math
+import re
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from drivers.files.numbers import is_number
+from drivers.files.options import FileOptions
+from drivers.files.rows import Row
+from drivers.files.sheets import Sheet, parse_sheet
+from drivers.points.columns import NAMES, POLAR, Roles, roles_of
+from drivers.points.damage import Damage
+from drivers.points.field_book import FieldBook
+from drivers.points.options import PointOptions
+from drivers.points.point_set import PointSet
+from drivers.points.polar import packed_dms
+from engine.errors import InputError
+from engine.units import Dimension, Unit, unit_named
+
+_BLANKS = ("", "-", "–", "—")
+_DMS_HEADING = re.compile(r"(?<![a-z])(dms|d+\.?mmss)", re.IGNORECASE)
+_DMS = re.compile(r"(-?\d+)\s*[°º:\s-]\s*(\d\d?)\s*['′:\s-]\s*(\d\d?)(?:[.,](\d+))?\s*(?:\"|″|'')?")
+_FARTHEST_M = 1e9
+
+
+def read_list(data: bytes, source: str, options: PointOptions) -> PointSet:
+    stated = FileOptions(decimal=options.decimal, worksheet=options.sheet)
+    sheet = parse_sheet(data, source, list(NAMES.values()), stated)
+    columns = _Columns(sheet, roles_of(sheet, options.columns), options)
+    damage = Damage(sheet.name, options.skip_damaged)
+    if set(POLAR) <= columns.roles.keys():
+        book = FieldBook(options.swap_xy)
+        _read_shots(columns, book, damage)
+        skipped, points = damage.settle(), book.point_set(source, "polar list")
+    else:
+        points = _read_coordinates(columns, damage, source)
+        skipped = damage.settle()
+        if options.swap_xy:
+            points = replace(points, xyz=points.xyz[:, [1, 0, 2]])
+    unit_m = columns.length_unit("z" if "z" in columns.roles else "slope").scale
+    points = replace(points, unit_m=unit_m, warnings=(*skipped, *points.warnings))
+    return points.warned(*_miscount(sheet, len(points)))
+
+
+class _Columns:
+    """The cells of a row by their roles, in SI."""
+
+    def __init__(self, sheet: Sheet, roles: Roles, options: PointOptions) -> None:
+        self.sheet = sheet
+        self.roles = roles
+        self._options = options
+        lengths = [role for role in ("x", "y", "z", "slope") if role in roles]
+        self._units = {role: sheet.unit(roles[role], Dimension.LENGTH) for role in lengths}
+        headed = list({unit.scale: unit for unit in self._units.values() if unit}.values())
+        stated = unit_named(options.length_unit or "m", Dimension.LENGTH)
+        # A header may give its unit once, as in "x, y, z (mm)".
+        self._default = headed[0] if len(headed) == 1 and not options.length_unit else stated
+        if options.length_unit and all(self._units.values()) and stated.scale != headed[0].scale:
+            cause = f"the header says {headed[0].name}, but --unit says {stated.name}"
+            raise InputError(f"{sheet.name}: {cause}", "length_unit")
+
+    def length_unit(self, role: str) -> Unit:
+        if role in self.roles and role not in self._units:
+            self._units[role] = self.sheet.unit(self.roles[role], Dimension.LENGTH)
+        return self._units.get(role) or self._default
+
+    def text(self, row: Row, role: str) -> str:
+        return row.cell(self.roles[role]) if role in self.roles else ""
+
+    def length(self, row: Row, role: str) -> float | None:
+        if (cell := self.text(row, role)) in _BLANKS:
+            return None
+        value = self.sheet.quantity(
+            cell, self.roles[role], Dimension.LENGTH, self.length_unit(role)
+        )
+        if not abs(value) < _FARTHEST_M:
+            raise InputError(f"{cell[:30]} is too large for {role}")
+        return value
+
+    def angle(self, row: Row, role: str) -> float | None:
+        if (cell := self.text(row, role)) in _BLANKS:
+            return None
+        if spelt := _DMS.fullmatch(cell):
+            return packed_dms(f"{spelt[1]}.{spelt[2]:0>2}{spelt[3]:0>2}{spelt[4] or ''}")
+        name = self._angle_unit(role)
+        if name == "dms":
+            return packed_dms(cell.replace(",", "."))
+        if name is None and is_number(cell):
+            cure = "give --angle-unit deg, gon, dms, mil or rad"
+            raise InputError(f"the angles have no unit; {cure}", "angle_unit")
+        unit = unit_named(name, Dimension.ANGLE) if name else None
+        return self.sheet.quantity(cell, self.roles[role], Dimension.ANGLE, unit)
+
+    def _angle_unit(self, role: str) -> str | None:
+        """The option comes first: a heading's ° does not tell decimal degrees from DDD.MMSS."""
+        if self._options.angle_unit or self.roles[role] >= len(self.sheet.headings):
+            return self._options.angle_unit
+        heading = self.sheet.headings[self.roles[role]]
+        if _DMS_HEADING.search(heading.text):
+            return "dms"
+        return (heading.unit if heading.name else "") or None
+
+
+def _read_shots(columns: _Columns, book: FieldBook, damage: Damage) -> None:
+    station = ""
+    for count, row in enumerate(columns.sheet.rows(), 1):
+        with damage.at(row.line):
+            if (name := columns.text(row, "station")) not in ("", station):
+                book.set_up(station := name)
+            polar = columns.angle(row, "hz"), columns.angle(row, "zenith")
+            slope_m = columns.length(row, "slope")
+            x, y, z = (columns.length(row, role) for role in "xyz")
+            if None in polar and (x is None or y is None):
+                raise InputError("an angle is missing")
+            book.instrument_height_m = columns.length(row, "instrument height") or 0.0
+            book.target_height_m = columns.length(row, "target height") or 0.0
+            point_id = columns.text(row, "id") or str(count)
+            if None not in polar:
+                book.shot(point_id, (*polar, slope_m))
+            if slope_m or None in polar:
+                book.coordinates(point_id, (x, y, z))
+
+
+def _read_coordinates(columns: _Columns, damage: Damage, source: str) -> PointSet:
+    sheet, roles = columns.sheet, columns.roles
+    axes = [role for role in "xyz" if role in roles]
+    if len(axes) == 3:
+        with suppress(InputError):  # row by row, below, finds every fault and not just the first
+            default = columns.length_unit("").name
+            xyz = sheet.array([roles[role] for role in axes], Dimension.LENGTH, default)
+            if np.abs(xyz).max() < _FARTHEST_M:
+                names = sheet.texts(roles["id"]) if "id" in roles else None
+                return PointSet(source, "coordinate list", xyz, names)
+    places, ids = [], []
+    for count, row in enumerate(sheet.rows(), 1):
+        with damage.at(row.line):
+            place = [columns.length(row, role) for role in axes]
+            if None in place:
+                raise InputError(f"{axes[place.index(None)]} is missing")
+            places.append([*place, math.nan][:3])
+            ids.append(columns.text(row, "id") or str(count))
+    return PointSet(source, "coordinate list", np.array(places, dtype=float).reshape(-1, 3), ids)
+
+
+def _miscount(sheet: Sheet, count: int) -> list[str]:
+    """Some lists begin with the number of their points."""
+    cells = [cell for row in sheet.preamble for cell in row.cells]
+    if len(cells) == 1 and cells[0].isdecimal() and cells[0].lstrip("0") != str(count):
+        return [f"the first line announces {cells[0][:20]} points, but {count} were read"]
+    return []

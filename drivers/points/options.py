@@ -1,0 +1,20 @@
+"""What a user may state about a file of points that does not show it."""
+
+from dataclasses import dataclass
+
+from drivers.files.options import DecimalMark
+
+ANGLE_UNITS = ("deg", "gon", "dms", "mil", "rad")
+COLUMN_ROLES = ("id", "x", "y", "z", "hz", "zenith", "slope", "station", "-")
+
+
+@dataclass(frozen=True)
+class PointOptions:
+    length_unit: str | None = None
+    angle_unit: str | None = None
+    columns: tuple[str, ...] | None = None
+    swap_xy: bool = False
+    station: str | None = None
+    skip_damaged: bool = False
+    sheet: str | None = None
+    decimal: DecimalMark | None = None

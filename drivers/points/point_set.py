@@ -1,0 +1,104 @@
+"""The points of a survey, whatever file they came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.errors import InputError
+
+# Shots outside a frame that holds this share of them are taken for backsights and checks.
+_MAIN_SHARE = 0.8
+
+
+class Station(NamedTuple):
+    name: str
+    xyz: tuple[float, float, float] | None
+
+
+class Sighting(NamedTuple):
+    """Angles with no distance: a direction, and never a point."""
+
+    id: str
+    hz_rad: float | None
+    zenith_rad: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class PointSet:
+    """x is east, y north and z up, in metres. `polar` holds Hz, zenith angle and slope distance.
+
+    What a record lacks is NaN. Points with different `frames` come from stations that the file
+    does not tie together. `unit_m` is the length of the unit in which the file gives heights.
+    """
+
+    source: str
+    format: str
+    xyz: NDArray[np.float64]
+    ids: Sequence[str] | None = None
+    polar: NDArray[np.float64] | None = None
+    station_names: Sequence[str] | None = None
+    frames: NDArray[np.intp] | None = None
+    stations: tuple[Station, ...] = ()
+    sightings: tuple[Sighting, ...] = ()
+    unit_m: float = 1.0
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.xyz)
+
+    def id_of(self, index: int) -> str:
+        """Points with no name are numbered from 1."""
+        return str(index + 1) if self.ids is None else self.ids[index]
+
+    def located(self) -> "PointSet":
+        """The points that can be fitted together: with a height, and in one frame."""
+        points = self._in_one_frame()
+        level = np.isnan(points.xyz[:, 2])
+        if level.all():
+            flat = replace(points, xyz=np.nan_to_num(points.xyz))
+            return flat.warned("the points have no heights; they are taken as one ring at z = 0")
+        if level.any():
+            return points.only(~level).warned(f"left out for lack of a height: {level.sum()}")
+        return points
+
+    def from_station(self, name: str) -> "PointSet":
+        chosen = np.array([own == name for own in self.station_names or ()], dtype=bool)
+        if not chosen.any():
+            known = f"its stations are {self._listed()}" if self._listed() else "it names none"
+            raise InputError(f"{self.source}: no shot is from station {name!r}; {known}", "station")
+        return self.only(chosen)
+
+    def only(self, chosen: NDArray[np.bool_]) -> "PointSet":
+        places = np.flatnonzero(chosen).tolist()
+        names = self.station_names
+        return replace(
+            self,
+            xyz=self.xyz[chosen],
+            ids=[self.id_of(place) for place in places],
+            polar=None if self.polar is None else self.polar[chosen],
+            station_names=None if names is None else [names[place] for place in places],
+            frames=None if self.frames is None else self.frames[chosen],
+        )
+
+    def warned(self, *warnings: str) -> "PointSet":
+        named = (f"{self.source}: {warning}" for warning in warnings)
+        return replace(self, warnings=(*self.warnings, *named))
+
+    def _in_one_frame(self) -> "PointSet":
+        if self.frames is None or not np.ptp(self.frames):
+            return self
+        main = self.frames == np.bincount(self.frames).argmax()
+        if main.mean() < _MAIN_SHARE:
+            raise InputError(
+                f"{self.source}: the file does not tie its stations ({self._listed()}) to one "
+                "frame; choose one with --station, or export coordinates",
+                "station",
+            )
+        left_out = f"left out for being in another frame than the rest: {(~main).sum()}"
+        return self.only(main).warned(left_out)
+
+    def _listed(self) -> str:
+        return ", ".join([name for name in dict.fromkeys(self.station_names or ()) if name][:30])

@@ -1,0 +1,69 @@
+"""Any surveyor's file, recognised by its content."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from drivers.files.text import decode, read_bytes
+from drivers.files.workbook import is_workbook
+from drivers.points import gsi, gts7, gts210, m5, sdr
+from drivers.points.clouds import E57_SIGNATURE, LAS_SIGNATURE, read_e57, read_las
+from drivers.points.damage import Damage
+from drivers.points.field_book import FieldBook
+from drivers.points.lists import read_list
+from drivers.points.options import ANGLE_UNITS, PointOptions
+from drivers.points.point_set import PointSet
+from engine.errors import InputError
+
+# Each has a NAME, a SIGNATURE that the start of its files holds, and a function `read`.
+_INSTRUMENTS = (sdr, m5, gts7, gts210, gsi)
+_HEAD_BYTES = 16_384
+_AS_FOUND = PointOptions()
+
+
+def read_points(path: Path, options: PointOptions = _AS_FOUND) -> PointSet:
+    if options.angle_unit not in (None, *ANGLE_UNITS):
+        raise InputError(f"the unit of angles is one of {', '.join(ANGLE_UNITS)}", "angle_unit")
+    start = _start_of(path)
+    if start.startswith(LAS_SIGNATURE):
+        points = read_las(path, options)
+    elif start.startswith(E57_SIGNATURE):
+        points = read_e57(path, options)
+    else:
+        points = parse_points(read_bytes(path), str(path), options)
+    if not len(points):
+        raise InputError(f"{path}: there is no point in the file")
+    return points if options.station is None else points.from_station(options.station)
+
+
+def parse_points(data: bytes, source: str, options: PointOptions = _AS_FOUND) -> PointSet:
+    """A total station's file, or a list."""
+    head = "" if is_workbook(data) else _instrument_text(data[:_HEAD_BYTES])
+    instrument = next((each for each in _INSTRUMENTS if each.SIGNATURE.search(head)), None)
+    if instrument is None:
+        return read_list(data, source, options)
+    book, damage = FieldBook(options.swap_xy), Damage(source, options.skip_damaged)
+    if options.length_unit or options.columns:
+        book.warnings.append(f"--unit and --columns do not apply to {instrument.NAME} files")
+    instrument.read(_instrument_text(data).split("\n"), book, damage, options)
+    skipped, points = damage.settle(), book.point_set(source, instrument.NAME)
+    return replace(points, warnings=(*skipped, *points.warnings))
+
+
+def _start_of(path: Path) -> bytes:
+    """Scans are left to their libraries to stream. `read_bytes` explains a file that won't open."""
+    try:
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(len(E57_SIGNATURE))
+    except OSError:
+        pass
+    return b""
+
+
+def _instrument_text(data: bytes) -> str:
+    """Instruments write any 8-bit code page. Latin-1 at least keeps their columns in place."""
+    try:
+        return decode(data, "")
+    except InputError:
+        return re.sub(r"\r*\n|\r", "\n", data.decode("latin-1").replace("\0", "").rstrip("\x1a"))
