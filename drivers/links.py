@@ -11,8 +11,8 @@ from typing import Literal
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 import serial
-from serial_asyncio_fast import SerialTransport
 
+from drivers.serial_port import SerialTransport
 from engine.errors import InputError, UnavailableError
 
 _FORMS = "tcp://HOST:PORT, rtu+tcp://HOST:PORT or serial:///dev/ttyUSB0?baud=9600&format=8N1"
@@ -84,11 +84,13 @@ def _serial_link(path: str, query: str) -> Link:
 
 async def connect(link: Link, protocol: asyncio.Protocol, timeout_s: float) -> asyncio.Transport:
     """Open the link for `protocol`, or raise LinkError. A serial port is locked while open."""
-    loop = asyncio.get_running_loop()
     try:
+        if link.scheme == "serial":
+            data, parity, stop = link.format
+            port = serial.Serial(link.path, link.baud, int(data), parity, int(stop), exclusive=True)
+            return SerialTransport(port, protocol)
         async with asyncio.timeout(timeout_s):
-            if link.scheme == "serial":
-                return await _connect_serial(link, protocol)
+            loop = asyncio.get_running_loop()
             transport, _ = await loop.create_connection(lambda: protocol, link.host, link.port)
             return transport
     except (OSError, termios.error, ValueError) as error:
@@ -103,23 +105,6 @@ async def open_link(
     protocol = asyncio.StreamReaderProtocol(reader)
     transport = await connect(link, protocol, timeout_s)
     return reader, asyncio.StreamWriter(transport, protocol, reader, asyncio.get_running_loop())
-
-
-async def _connect_serial(link: Link, protocol: asyncio.Protocol) -> asyncio.Transport:
-    data, parity, stop = link.format
-    # pyserial opens with O_NONBLOCK, so this does not wait on the line.
-    port = serial.Serial(link.path, link.baud, int(data), parity, int(stop), exclusive=True)
-    try:
-        transport = SerialTransport(asyncio.get_running_loop(), protocol, port)
-    except BaseException:
-        port.close()
-        raise
-    try:
-        await asyncio.sleep(0)  # the transport tells the protocol in the loop's next turn
-    except asyncio.CancelledError:
-        transport.abort()
-        raise
-    return transport
 
 
 def _cause(error: Exception) -> str:

@@ -1,0 +1,160 @@
+"""The site file's gauges and probes."""
+
+import difflib
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo, model_validator
+
+from acquisition.config.profiles import ModbusKeys, with_profile
+from acquisition.config.registers import DconChannel, Measured, Rtd, UnitName, ValueName
+from acquisition.config.values import Duration, Positive
+from drivers.links import Link, parse_link
+from drivers.modbus.blocks import address_count
+from drivers.modbus.registers import LAST_ADDRESS, size_of
+from engine.errors import InputError
+from engine.units import Dimension
+
+Driver = Literal["modbus", "dcon", "line", "scpi"]
+
+_PROBE_KEYS = {"query", "terminator", "reads_in", "sensor"}
+_OWN_KEYS: dict[Driver, set[str]] = {
+    "modbus": {*ModbusKeys.model_fields, "profile", "echo", "allow_writes"},
+    "dcon": {"address", "checksum", "channels"},
+    "line": _PROBE_KEYS,
+    "scpi": _PROBE_KEYS,
+}
+_ALL_OWN_KEYS = set().union(*_OWN_KEYS.values())
+_MISSED_PERIODS = 3
+_SOONEST_STALE_S = 0.5
+_LISTENED_PERIODS = 2.5  # the first line that is heard may be a fragment
+
+
+def _device_name(name: str) -> str:
+    if name != name.strip() or not name.strip(".") or not name.isprintable() or len(name) > 80:
+        raise InputError("must be 1 to 80 printable characters, with no blank at either end")
+    return name
+
+
+LinkUrl = Annotated[Link, PlainValidator(lambda url: parse_link(str(url)))]
+
+
+class Device(ModbusKeys):
+    """One `[[devices]]` entry."""
+
+    name: Annotated[str, AfterValidator(_device_name)]
+    driver: Driver
+    link: LinkUrl
+    every: Duration = 1.0
+    timeout: Annotated[Duration, Positive] | None = None
+    pause: Duration = 0.0
+    stale_after: Annotated[Duration, Positive] | None = None
+
+    profile: str | None = None
+    echo: bool = False
+    allow_writes: Annotated[bool, Field(strict=True)] = False
+
+    address: Annotated[int, Field(ge=0, le=255, strict=True)] = 1
+    checksum: bool = False
+    channels: dict[ValueName, DconChannel] = Field(default_factory=dict)
+
+    query: Annotated[str, Field(pattern=r"^[ -~]{1,80}$")] | None = None
+    terminator: Literal["CR", "LF", "CRLF"] = "CRLF"
+    reads_in: UnitName = "degC"
+    sensor: Rtd | Literal["DS18B20"] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_profile(cls, keys: Any, info: ValidationInfo) -> Any:
+        if isinstance(keys, dict) and isinstance(name := keys.get("profile"), str):
+            return with_profile(keys, name, (info.context or {}).get("profile_folder"))
+        return keys
+
+    @model_validator(mode="after")
+    def _workable(self) -> Self:
+        if faults := list(self._faults()):
+            raise InputError("; ".join(faults))
+        return self
+
+    @property
+    def listens(self) -> bool:
+        """Whether it sends unasked."""
+        return self.driver == "line" and self.query is None
+
+    @property
+    def timeout_s(self) -> float:
+        return self.timeout or max(1.0, _LISTENED_PERIODS * self.every if self.listens else 0.0)
+
+    @property
+    def stale_after_s(self) -> float:
+        return self.stale_after or max(_MISSED_PERIODS * self.every, _SOONEST_STALE_S)
+
+    @property
+    def dcon_channels(self) -> dict[str, DconChannel]:
+        return self.channels or {"temperature": DconChannel(channel=0)}
+
+    @property
+    def values(self) -> Mapping[str, Measured]:
+        """What it measures, by name."""
+        if self.driver == "modbus":
+            return self.registers
+        if self.driver == "dcon":
+            return self.dcon_channels
+        if self.sensor is None or self.sensor == "DS18B20":
+            return {"temperature": Measured(unit=self.reads_in)}
+        return {"temperature": Measured(unit="ohm", sensor=self.sensor)}
+
+    def value_fault(self, name: str, dimension: Dimension | None) -> str | None:
+        """Why there is no value of this name that measures `dimension`, if there is none."""
+        values = self.values
+        if name not in values:
+            nearest = difflib.get_close_matches(name, values, n=1)
+            hint = f"did you mean {nearest[0]}?" if nearest else f"it has {', '.join(values)}"
+            return f"{self.name} has no value {name!r}; {hint}"
+        found = values[name].dimension
+        if dimension is None or found is dimension:
+            return None
+        if found is None:
+            return (
+                f"{self.name}.{name} has no unit; add registers.{name}.unit, as the device is set"
+            )
+        cure = '; add sensor = "Pt100" or the like' if found is Dimension.RESISTANCE else ""
+        return f"{self.name}.{name} is a {found}, not a {dimension}{cure}"
+
+    def _faults(self) -> Iterator[str]:
+        if strays := (self.model_fields_set & _ALL_OWN_KEYS) - _OWN_KEYS[self.driver]:
+            own = ", ".join(sorted(_OWN_KEYS[self.driver]))
+            yield f"driver {self.driver} has no {', '.join(sorted(strays))}; its own keys are {own}"
+        elif self.driver == "modbus":
+            yield from self._register_faults()
+            yield from self._modbus_faults()
+        elif Measured(unit=self.reads_in).dimension is not Dimension.TEMPERATURE:
+            yield 'reads_in must be a unit of temperature; for ohms, set sensor = "Pt100"'
+        if self.stale_after is not None and self.stale_after <= self.every:
+            yield "stale_after must be longer than every"
+
+    def _modbus_faults(self) -> Iterator[str]:
+        if not self.registers:
+            yield "give its registers, or a profile"
+        if self.unit == 0 and self.link.scheme != "tcp":
+            yield "unit 0 is RTU's broadcast, which is never answered"
+        named = self.servo.values() if self.servo else []
+        named = [(f"servo.{key}", name, dimension) for key, name, dimension in named]
+        if self.heartbeat:
+            named.append(("heartbeat.from", self.heartbeat.name, None))
+        for key, name, dimension in named:
+            if fault := self.value_fault(name, dimension):
+                yield f"{key}: {fault}"
+
+    def _register_faults(self) -> Iterator[str]:
+        for name, section in self.registers.items():
+            register = section.on_wire()
+            if register.address + address_count(register, self.enron) > LAST_ADDRESS + 1:
+                yield f"registers.{name} runs past the last address, {LAST_ADDRESS}"
+            if size_of(register.type) > 2 * self.max_registers:
+                yield f"registers.{name} is longer than max_registers, and cannot be read in halves"
+            for status in section.status:
+                if fault := self.value_fault(status.name, None):
+                    yield f"registers.{name}.status: {fault}"
+                elif status.highest_bit >= 8 * size_of(self.registers[status.name].on_wire().type):
+                    yield f"registers.{name}.status: {status.name} has no bit {status.highest_bit}"

@@ -1,0 +1,179 @@
+"""Where each quantity of a tank comes from: a device's value, or a figure typed in."""
+
+import re
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+
+from pydantic import Field, PlainValidator, model_validator
+
+from acquisition.config.registers import VALUE_NAME
+from acquisition.config.values import (
+    Density,
+    Expansion,
+    Length,
+    NotNegative,
+    Positive,
+    Pressure,
+    Section,
+    Speed,
+    Temperature,
+    TemperatureDifference,
+)
+from engine.errors import InputError
+from engine.units import Dimension, parse_quantity
+
+_SOURCE = re.compile(rf"(.+)\.({VALUE_NAME})")
+
+
+class Source(NamedTuple):
+    device: str
+    value: str
+
+    def __str__(self) -> str:
+        return f"{self.device}.{self.value}"
+
+
+def _source(written: object) -> Source:
+    if not isinstance(written, str) or not (match := _SOURCE.fullmatch(written)):
+        raise InputError(
+            f'{written!r} does not name a device and its value, as "radar-1.level" does'
+        )
+    return Source(*match.groups())
+
+
+def _per_time(written: object) -> float:
+    change, slash, span = str(written).rpartition("/")
+    if not slash:
+        raise InputError('write a change and a time, such as "2 degC/min"')
+    degrees = parse_quantity(change, Dimension.TEMPERATURE_DIFFERENCE)
+    seconds = parse_quantity(f"1 {span}", Dimension.DURATION)
+    return degrees / seconds
+
+
+SourceName = Annotated[Source, PlainValidator(_source)]
+
+
+class Input(Section):
+    """Written as a table of keys, or for short as its `from` or its `value` alone."""
+
+    dimension: ClassVar[Dimension]
+    si_unit: ClassVar[str]
+
+    source: SourceName | None = Field(None, alias="from")
+    value: float | None = None
+    min: float
+    max: float
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spelt_out(cls, written: Any) -> Any:
+        if isinstance(written, dict | Input):
+            return written
+        text = str(written)
+        typed_in = re.match(r"\s*[-+−.\d]", text) and not _SOURCE.fullmatch(text)
+        return {"value" if typed_in else "from": text}
+
+    @model_validator(mode="after")
+    def _sensible(self) -> Self:
+        if bool(self.sources) == (self.value is not None):
+            raise InputError('give either from = "device.value" or a typed-in value')
+        if self.min >= self.max:
+            raise InputError("min must be below max")
+        if self.value is not None and not self.min <= self.value <= self.max:
+            raise InputError(
+                f"{self.value:g} is outside {self.min:g} to {self.max:g} {self.si_unit}"
+            )
+        return self
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return (self.source,) if self.source else ()
+
+
+class WaterInput(Input):
+    dimension = Dimension.LENGTH
+    si_unit = "m"
+
+    value: Length | None = None
+    min: Length = -10.0
+    max: Length = 200.0
+    reads: Literal["level", "ullage"] = "level"
+    reference_height: Annotated[Length, Positive] | None = None
+    offset: Length = 0.0
+    max_rate: Annotated[Speed, Positive] | None = None
+    noise: Annotated[Length, NotNegative] = 0.01
+
+    @model_validator(mode="after")
+    def _mounted(self) -> Self:
+        if (self.reads == "ullage") != (self.reference_height is not None):
+            raise InputError('reads = "ullage" and reference_height go together')
+        if self.value is not None and (self.reference_height or self.offset):
+            raise InputError("a typed-in value is a level as it stands, with no ullage or offset")
+        return self
+
+
+class LevelInput(WaterInput):
+    thermal: Literal["radar", "tape"] | None = None
+    reference_temperature: Temperature | None = None
+    expansion: Annotated[Expansion, Positive] = 11e-6
+
+    @model_validator(mode="after")
+    def _gauged(self) -> Self:
+        if self.source is None:
+            raise InputError('name a gauge, as in "radar-1.level"; levels by hand are dips')
+        if (self.thermal is None) != (self.reference_temperature is None):
+            raise InputError("thermal and reference_temperature go together")
+        if self.thermal and self.reads != "ullage":
+            raise InputError('the thermal corrections are for a gauge that reads = "ullage"')
+        return self
+
+
+class AirInput(Input):
+    dimension = Dimension.TEMPERATURE
+    si_unit = "°C"
+
+    value: Temperature | None = None
+    min: Temperature = -90.0
+    max: Temperature = 70.0
+    offset: TemperatureDifference = 0.0
+    max_rate: Annotated[float, PlainValidator(_per_time), Positive] | None = None
+    noise: Annotated[TemperatureDifference, NotNegative] = 0.5
+
+
+class Spot(Section):
+    source: SourceName = Field(alias="from")
+    height: Length
+
+
+class TemperatureInput(AirInput):
+    min: Temperature = -200.0
+    max: Temperature = 400.0
+    spots: tuple[Spot, ...] = ()
+    immersion: Annotated[Length, NotNegative] = 0.5
+
+    @model_validator(mode="after")
+    def _one_probe(self) -> Self:
+        if self.spots and self.source:
+            raise InputError("give from or spots, not both")
+        return self
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return tuple(spot.source for spot in self.spots) or super().sources
+
+
+class DensityInput(Input):
+    dimension = Dimension.DENSITY
+    si_unit = "kg/m3"
+
+    value: Density | None = None
+    min: Density = 300.0
+    max: Density = 2000.0
+
+
+class PressureInput(Input):
+    dimension = Dimension.PRESSURE
+    si_unit = "Pa"
+
+    value: Pressure | None = None
+    min: Pressure = -101_325.0
+    max: Pressure = 20e6

@@ -1,0 +1,91 @@
+"""The keys of `[[tanks]]` that wire a tank to its instruments, and the checks across the file."""
+
+import difflib
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from acquisition.config.devices import Device
+from acquisition.config.inputs import (
+    AirInput,
+    DensityInput,
+    Input,
+    LevelInput,
+    PressureInput,
+    Source,
+    TemperatureInput,
+    WaterInput,
+)
+from acquisition.config.values import Length, Positive, Section
+from engine.errors import InputError
+
+
+class TankInstruments(Section):
+    id: str
+    level: LevelInput | None = None
+    backup_level: LevelInput | None = None
+    max_level_difference: Annotated[Length, Positive] = 0.025
+    temperature: TemperatureInput | None = None
+    water_level: WaterInput | None = None
+    air_temperature: AirInput | None = None
+    density: DensityInput | None = None
+    pressure: PressureInput | None = None
+
+    @model_validator(mode="after")
+    def _wired(self) -> Self:
+        if self.level is None and self.backup_level:
+            raise InputError("backup_level needs a level to stand in for")
+        if self.level and self.backup_level and self.level.source == self.backup_level.source:
+            raise InputError("backup_level must be another gauge than level")
+        if self.level is None and self.temperature and self.temperature.spots:
+            raise InputError("temperature.spots need a level, to tell which are in the liquid")
+        gauges = self.level, self.backup_level
+        if self.temperature is None and any(gauge and gauge.thermal for gauge in gauges):
+            raise InputError("a level's thermal correction needs the tank's temperature")
+        return self
+
+    def inputs(self) -> dict[str, Input]:
+        """Those that it has, by key."""
+        found = ((key, getattr(self, key)) for key in TankInstruments.model_fields)
+        return {key: each for key, each in found if isinstance(each, Input)}
+
+
+def wiring_faults(devices: Sequence[Device], tanks: Sequence[TankInstruments]) -> list[str]:
+    by_name = {device.name: device for device in devices}
+    faults = [
+        f"devices: name {name!r} is used {count} times; give each its own"
+        for name, count in Counter(device.name for device in devices).items()
+        if count > 1
+    ]
+    lines = defaultdict(list)
+    for device in devices:
+        lines[device.link.place].append(device)
+    for sharing in lines.values():
+        faults += _line_faults(sharing)
+    for tank in tanks:
+        for key, wanted in tank.inputs().items():
+            causes = (_source_fault(source, wanted, by_name) for source in wanted.sources)
+            faults += [f"tanks[{tank.id}].{key}: {cause}" for cause in causes if cause]
+    return faults
+
+
+def _line_faults(sharing: Sequence[Device]) -> Iterator[str]:
+    first, *others = sharing
+    for device in others:
+        where = f"devices[{device.name}].link: {first.name} is on {device.link.place} too"
+        if device.link != first.link:
+            yield f"{where}, as {first.link}; one line has one framing, baud rate and format"
+        elif {device.driver, first.driver} & {"line", "scpi"}:
+            yield f"{where}, but a line or SCPI probe has no address, and needs its own port"
+
+
+def _source_fault(source: Source, wanted: Input, devices: Mapping[str, Device]) -> str | None:
+    if (device := devices.get(source.device)) is None:
+        nearest = difflib.get_close_matches(source.device, devices, n=1)
+        hint = f"did you mean {nearest[0]}?" if nearest else "add it under [[devices]]"
+        return f"there is no device {source.device!r}; {hint}"
+    if (servo := device.servo) and isinstance(wanted, LevelInput) != (source.value == servo.level):
+        return f"of a servo, {device.name}.{servo.level} is the product's level, and no other"
+    return device.value_fault(source.value, wanted.dimension)

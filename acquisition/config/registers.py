@@ -1,0 +1,171 @@
+"""A device's values in the site file: Modbus registers, and the channels of a DCON module."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from acquisition.config.values import Section
+from drivers.modbus import registers as wire
+from engine.errors import InputError
+from engine.gauging.conversion import Conversion
+from engine.gauging.rtd import NOMINAL_OHM
+from engine.quality import Quality
+from engine.units import Dimension, Unit, unit_named
+
+VALUE_NAME = r"[^\W\d][\w-]*"
+_MEASURED = (
+    Dimension.LENGTH,
+    Dimension.TEMPERATURE,
+    Dimension.DENSITY,
+    Dimension.PRESSURE,
+    Dimension.RESISTANCE,
+    Dimension.VOLUME,
+    Dimension.RATIO,
+)
+
+Rtd = Literal["Pt100", "Pt500", "Pt1000"]
+Address = Annotated[int, Field(ge=0, le=wire.LAST_ADDRESS, strict=True)]
+
+
+def _value_name(name: str) -> str:
+    if not re.fullmatch(VALUE_NAME, name):
+        raise InputError("a value's name begins with a letter, and has no dot or blank")
+    return name
+
+
+def _measured_in(name: str) -> tuple[Dimension, Unit]:
+    for dimension in _MEASURED:
+        try:
+            return dimension, unit_named(name, dimension)
+        except InputError:
+            continue
+    raise InputError(f"{name!r} is not a unit; use one such as m, mm, ft, degC, kg/m3, kPa or ohm")
+
+
+def _unit_name(name: str) -> str:
+    _measured_in(name)
+    return name
+
+
+def listed(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _worded(value: object) -> object:
+    if isinstance(value, list):
+        return {
+            str(number): f'the device sends {number}, its code for "no value"' for number in value
+        }
+    return value
+
+
+def _bit(bit: str) -> str:
+    if bit != "any" and bit not in map(str, range(64)):
+        raise InputError('a status bit is a number from 0 (the lowest) to 63, or "any"')
+    return bit
+
+
+ValueName = Annotated[str, AfterValidator(_value_name)]
+UnitName = Annotated[str, AfterValidator(_unit_name)]
+_Bits = dict[Annotated[str, AfterValidator(_bit)], str]
+
+
+class Measured(Section):
+    """number × scale + offset is in `unit`."""
+
+    unit: UnitName | None = None
+    scale: Annotated[float, Field(strict=True)] = 1.0
+    offset: Annotated[float, Field(strict=True)] = 0.0
+    sensor: Rtd | None = None
+
+    @model_validator(mode="after")
+    def _convertible(self) -> Self:
+        if self.scale == 0:
+            raise InputError("a scale of 0 would hide the measurement")
+        if self.sensor and not (self.unit and _measured_in(self.unit)[0] is Dimension.RESISTANCE):
+            raise InputError(f'sensor = "{self.sensor}" converts a resistance; add unit = "ohm"')
+        return self
+
+    @property
+    def dimension(self) -> Dimension | None:
+        """Of the reading, once converted."""
+        if self.sensor:
+            return Dimension.TEMPERATURE
+        return _measured_in(self.unit)[0] if self.unit else None
+
+    def conversion(self) -> Conversion:
+        unit = _measured_in(self.unit)[1] if self.unit else None
+        return Conversion(unit, self.scale, self.offset, self.sensor and NOMINAL_OHM[self.sensor])
+
+
+class DconChannel(Measured):
+    channel: Annotated[int, Field(ge=0, le=15, strict=True)]
+    unit: UnitName | None = "degC"
+
+
+class StatusSection(Section):
+    name: str = Field(alias="from")
+    bad: _Bits = Field(default_factory=dict)
+    uncertain: _Bits = Field(default_factory=dict)
+    bad_unless: _Bits = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if not (self.bad or self.uncertain or self.bad_unless):
+            raise InputError('name its bits, as in bad = { 0 = "no echo" }')
+        if "any" in self.bad_unless:
+            raise InputError('bad_unless takes numbered bits, not "any"')
+        return self
+
+    @property
+    def highest_bit(self) -> int:
+        bits = (*self.bad, *self.uncertain, *self.bad_unless)
+        return max((int(bit) for bit in bits if bit != "any"), default=0)
+
+    def status(self) -> wire.Status:
+        groups = (self.bad | self.bad_unless, Quality.BAD), (self.uncertain, Quality.UNCERTAIN)
+        bits = tuple(
+            (-1 if bit == "any" else 1 << int(bit), quality, words)
+            for group, quality in groups
+            for bit, words in group.items()
+        )
+        return wire.Status(self.name, bits, sum(1 << int(bit) for bit in self.bad_unless))
+
+
+class RegisterSection(Measured):
+    table: wire.Table | None = None
+    address: Address | None = None
+    reference: Annotated[str, BeforeValidator(str)] | None = None
+    type: wire.Type | None = None
+    order: wire.Order = "ABCD"
+    sentinels: Annotated[dict[str, str], BeforeValidator(_worded)] = Field(default_factory=dict)
+    status: Annotated[tuple[StatusSection, ...], BeforeValidator(listed)] = ()
+
+    @model_validator(mode="after")
+    def _readable(self) -> Self:
+        self.on_wire()
+        return self
+
+    def on_wire(self) -> wire.Register:
+        table, address = self._place()
+        kind = self.type or ("bool" if table in wire.BIT_TABLES else None)
+        if kind is None:
+            raise InputError('give its type, such as "float32" or "int16"')
+        if table in wire.BIT_TABLES and kind != "bool":
+            raise InputError(f"a {table} holds one bit, not a {kind}")
+        sentinels = {wire.sentinel_number(n, kind): words for n, words in self.sentinels.items()}
+        status = tuple(section.status() for section in self.status)
+        return wire.Register(table, address, kind, self.order, self.conversion(), sentinels, status)
+
+    def _place(self) -> tuple[wire.Table, int]:
+        if self.reference is None and self.table and self.address is not None:
+            return self.table, self.address
+        if self.reference is None or self.address is not None:
+            raise InputError("give table and address (from 0), or else a reference such as 30001")
+        table, address = wire.locate(self.reference)
+        if self.table not in (None, table):
+            raise InputError(
+                f"reference {self.reference} is in the {table} table, not {self.table}"
+            )
+        return table, address

@@ -1,0 +1,1 @@
+"""Polls the field and turns its readings into observations of tanks."""

@@ -1,0 +1,35 @@
+"""Builds the driver that a device's entry asks for."""
+
+from acquisition.config.devices import Device
+from drivers.instrument import Instrument
+from drivers.line import Channel
+from drivers.modbus.blocks import plan_blocks
+from drivers.modbus.gauge import ModbusGauge
+from drivers.probes.dcon import DconModule
+from drivers.probes.thermometer import Thermometer
+
+_TERMINATORS = {"CR": "\r", "LF": "\n", "CRLF": "\r\n"}
+_SCPI_QUERY = "FETC?"
+
+
+def instrument_for(device: Device, channel: Channel) -> Instrument:
+    if device.driver == "modbus":
+        return _modbus_gauge(device, channel)
+    if device.driver == "dcon":
+        inputs = {name: (c.channel, c.conversion()) for name, c in device.dcon_channels.items()}
+        return DconModule(channel, device.address, inputs, device.checksum)
+    query = (
+        "" if device.listens else (device.query or _SCPI_QUERY) + _TERMINATORS[device.terminator]
+    )
+    conversion = device.values["temperature"].conversion()
+    return Thermometer(channel, query, conversion, ds18b20=device.sensor == "DS18B20")
+
+
+def _modbus_gauge(device: Device, channel: Channel) -> ModbusGauge:
+    registers = {name: section.on_wire() for name, section in device.registers.items()}
+    # What vouches for a value is read after it, so that a fault between two requests is not missed.
+    last = {status.register for register in registers.values() for status in register.status}
+    if servo := device.servo:
+        last |= {servo.state, servo.balanced or servo.state}
+    blocks = plan_blocks(registers, device.max_registers, device.max_gap, device.enron, last)
+    return ModbusGauge(channel, device.unit, blocks, device.echo)

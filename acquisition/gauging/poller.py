@@ -1,0 +1,140 @@
+"""Polls one device for ever, and holds its latest readings."""
+
+import asyncio
+import math
+import time
+from collections.abc import Callable, Sequence
+
+from acquisition.config.devices import Device
+from acquisition.gauging.instruments import instrument_for
+from acquisition.gauging.status import DeviceStatus, OutageLog
+from drivers.instrument import DeviceError
+from drivers.line import Channel, Line
+from engine.gauging.plausibility import Heartbeat
+from engine.quality import Quality, Reading
+
+_FIRST_RETRY_S, _LONGEST_RETRY_S = 0.05, 2.0
+_DEAD_SHARE = 15  # dead units get about one part in this many of a line's time
+_LONGEST_BACK_OFF_S = 120.0
+_UNADDRESSED_COST = 3.25  # after a probe's silence all wait, and the next reply is checked too
+
+Readings = dict[str, Reading]
+
+
+class Poller:
+    def __init__(self, device: Device, line: Line) -> None:
+        self.device = device
+        self.channel = Channel(line, device.timeout_s, device.pause)
+        self.instrument = instrument_for(device, self.channel)
+        self.status = DeviceStatus(device.name)
+        self.readings = dict.fromkeys(device.values, Reading.bad(time.time(), "not read yet"))
+        self.stale_at = math.inf  # on the monotonic clock, as all times here but the readings'
+        self.neighbours: Sequence[Poller] = (self,)  # all on its line
+        self.listeners: Sequence[Callable[[Poller, bool], None]] = ()  # True after a poll
+        self.vet: Callable[[Readings | None, float], None] | None = None  # may change readings
+        self._stale_after_s = device.stale_after_s
+        self._heartbeat = Heartbeat(device.heartbeat.within) if device.heartbeat else None
+        self._outages = OutageLog(self.status)
+        self._failures = 0
+
+    async def run(self, first_s: float, phase_s: float) -> None:
+        """Poll at `first_s`, and from then on at `phase_s` plus whole periods."""
+        every, status, turn = self.device.every, self.status, self.channel.line.turn
+        due, self.stale_at = first_s, first_s + self._stale_after_s
+        while True:
+            if (wait_s := due - time.monotonic()) > 0:
+                await asyncio.sleep(wait_s)
+            async with turn:
+                began = time.monotonic()
+                await self.poll()
+            for listener in self.listeners:
+                listener(self, True)
+            now = time.monotonic()
+            if self._failures:
+                retry = now + self._back_off_s(now - began)
+                due = _slot_after(retry, phase_s, every)
+            elif status.polls == 1 or not every:
+                due = _slot_after(now + every / 2, phase_s, every)
+            else:
+                missed = max(0, int((now - due) / every) - 1)
+                if not self.device.listens:
+                    status.late_polls += missed + (began - due > every / 2)
+                due += (missed + 1) * every
+
+    async def poll(self) -> None:
+        """Read once. The caller holds the line."""
+        status = self.status
+        try:
+            readings, error = await self.instrument.read()
+        except DeviceError as failure:
+            status.polls += 1
+            self._failed(failure)
+            return
+        now = time.monotonic()
+        status.polls += 1
+        if error:
+            status.count(error)
+        if self._heartbeat:
+            readings = self._with_heartbeat(self._heartbeat, readings, now)
+        if self.vet:
+            self.vet(readings, now)
+        self.readings, self.stale_at, self._failures = readings, now + self._stale_after_s, 0
+        status.latency_s, status.last_success = self.channel.line.latency_s, time.time()
+        if not status.online:
+            status.online = True
+            self._outages.up()
+
+    def expire(self) -> None:
+        """Its readings have gone stale."""
+        self._spoil()
+        for listener in self.listeners:
+            listener(self, False)
+
+    def _failed(self, error: DeviceError) -> None:
+        self._failures += 1
+        self.status.count(error)
+        now = time.monotonic()
+        if self.vet:
+            self.vet(None, now)
+        if not (self.status.last_success and now < self.stale_at < math.inf):
+            self._spoil()
+        elif self._failures == 1:
+            reason = f"held from the last good poll: {error}"
+            self.readings = {
+                name: reading.degraded(Quality.UNCERTAIN, reason)
+                for name, reading in self.readings.items()
+            }
+
+    def _spoil(self) -> None:
+        self.stale_at = math.inf
+        reason = f"stale: no reading for {self._stale_after_s:g} s"
+        if self._failures:
+            error = self.status.last_error
+            reason = f"{reason}: {error}" if self.status.last_success else str(error)
+            self.status.online = False
+            self._outages.down(time.monotonic())
+        self.readings = dict.fromkeys(self.readings, Reading.bad(time.time(), reason))
+
+    def _with_heartbeat(self, heartbeat: Heartbeat, readings: Readings, now: float) -> Readings:
+        assert self.device.heartbeat
+        if heartbeat.beats(readings[self.device.heartbeat.name].usable, now):
+            return readings
+        reason = "the device's heartbeat stands still"
+        return {name: reading.degraded(Quality.BAD, reason) for name, reading in readings.items()}
+
+    def _back_off_s(self, spent_s: float) -> float:
+        """Retry soon, unless that takes the line from devices that work."""
+        doublings = min(self._failures - 1, 10)
+        wait_s = min(_FIRST_RETRY_S * 2.0**doublings, _LONGEST_RETRY_S)
+        dead = sum(not other.status.online for other in self.neighbours if other is not self) + 1
+        if dead == len(self.neighbours):
+            return wait_s
+        cost_s = min(spent_s, self.channel.timeout_s)
+        if self.device.driver != "modbus":
+            cost_s *= _UNADDRESSED_COST
+        share = min(3.0 * 3**doublings, _DEAD_SHARE * dead)
+        return max(wait_s, min(cost_s * share, _LONGEST_BACK_OFF_S))
+
+
+def _slot_after(moment_s: float, phase_s: float, every_s: float) -> float:
+    return moment_s + (phase_s - moment_s) % every_s if every_s else moment_s

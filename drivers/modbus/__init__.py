@@ -1,0 +1,1 @@
+"""Modbus gauges: frames, registers and the profiles of known models."""

@@ -1,0 +1,184 @@
+"""Requests and their replies in TCP and RTU framing. No I/O.
+
+pymodbus builds the frames and the CRC. Replies are found here, because its client takes replies of
+the wrong length and, on RTU, those to an earlier request. A reply is searched for by all that is
+known of it beforehand, so echoes, stray bytes and other frames around it do no harm.
+"""
+
+import re
+import time
+from collections.abc import Iterator
+
+from pymodbus.framer import FramerRTU, FramerSocket
+from pymodbus.pdu import DecodePDU, ModbusPDU
+
+from drivers.instrument import DeviceError, Fault
+from drivers.line import Line, Sender
+
+_CODEC = DecodePDU(is_server=False)
+_RTU, _TCP = FramerRTU(_CODEC), FramerSocket(_CODEC)
+_EXCEPTION_FLAG = 0x80
+_MBAP_SIZE = 7
+_MBAP = re.compile(rb"..\0\0\0(.)(.)(.)", re.DOTALL)
+
+_EXCEPTIONS = {
+    0x01: "function not supported; are input and holding swapped?",
+    0x02: "no such address; addresses count from 0, and a read may not span a gap",
+    0x03: "request not acceptable; try a smaller max_registers",
+    0x04: "the device failed",
+    0x05: "accepted, but slow",
+    0x06: "the device is busy",
+    0x0A: "the gateway has no path to this unit",
+    0x0B: "the gateway got no answer from this unit",
+}
+_FROM_GATEWAY = (0x0A, 0x0B)
+REPLY_MAY_FOLLOW = (0x05, 0x0B)
+
+
+def exception_code(reply: bytes) -> int | None:
+    return reply[1] if reply[0] & _EXCEPTION_FLAG else None
+
+
+def refusal(code: int) -> DeviceError:
+    kind = Fault.GATEWAY if code in _FROM_GATEWAY else Fault.EXCEPTION
+    return DeviceError(kind, f"exception {code:02X}: {_EXCEPTIONS.get(code, 'unknown code')}")
+
+
+class _Request:
+    """`data_size` is the bytes that a read must return; None for a write. Replies are PDUs."""
+
+    def __init__(self, unit: int, message: ModbusPDU, data_size: int | None) -> None:
+        self.unit, self.function = unit, message.function_code
+        self.pdu = bytes([self.function]) + _CODEC.encode(message)
+        if data_size is None:  # a write is confirmed by its own first five bytes
+            self.start, self.size = self.pdu[:5], 5
+        else:
+            self.start, self.size = bytes([self.function, data_size]), 2 + data_size
+        self.refused = bytes([self.function | _EXCEPTION_FLAG])
+
+    def _silence(self) -> DeviceError:
+        return DeviceError(
+            Fault.TIMEOUT, f"no reply from unit {self.unit}; check its power, unit id and framing"
+        )
+
+    def _misfit(self, unit: int, pdu: bytes) -> DeviceError:
+        if unit != self.unit:
+            return DeviceError(Fault.FOREIGN, f"asked unit {self.unit}, but unit {unit} replied")
+        if pdu[0] != self.function or len(pdu) == self.size:
+            return DeviceError(Fault.FOREIGN, "the reply answers another request")
+        got, wanted = len(pdu) - 2, self.size - 2
+        hint = "; if one address holds 32 bits, set enron = true" if got == 2 * wanted else ""
+        return DeviceError(Fault.LENGTH, f"the reply holds {got} bytes, not {wanted}{hint}")
+
+
+class TcpRequest(_Request):
+    sender: Sender = None
+
+    def __init__(self, unit: int, message: ModbusPDU, data_size: int | None) -> None:
+        super().__init__(unit, message, data_size)
+        # Frames without their transaction id.
+        self._request = _TCP.encode(self.pdu, unit, 0)[2:]
+        self._reply = _TCP.encode(bytes(self.size), unit, 0)[2:_MBAP_SIZE] + self.start
+        self._refusal = _TCP.encode(bytes(2), unit, 0)[2:_MBAP_SIZE] + self.refused
+        self._echo_could_pass = data_size is not None and self._request.startswith(self._reply)
+        self._id = b""
+        self._overdue: list[bytes] = []
+
+    def encode(self, line: Line) -> bytes:
+        self._id = (line.sent % 0xFFFF + 1).to_bytes(2, "big")
+        while line.unanswered and line.unanswered[0][0] < time.monotonic():
+            line.unanswered.popleft()
+        if line.unanswered or self._overdue:
+            self._overdue = [frame for _, frame in line.unanswered]
+        return self._id + self._request
+
+    def replies(self, received: bytes) -> list[bytes]:
+        if self._echo_could_pass:
+            received = received.replace(self._id + self._request, b"", 1)
+        at = received.find(self._id + self._reply)
+        end = at + _MBAP_SIZE + self.size
+        if at < 0:
+            at = received.find(self._id + self._refusal)
+            end = at + _MBAP_SIZE + 2
+        if at < 0 or end > len(received) or (self._overdue and self._spliced(received, at, end)):
+            return []
+        return [received[at + _MBAP_SIZE : end]]
+
+    def _spliced(self, received: bytes, at: int, end: int) -> bool:
+        """Whether a reply was cut short, and a late one makes up its length. TCP has no CRC."""
+        for request in self._overdue:
+            other = received.find(request[:5], at + _MBAP_SIZE, end + 4)
+            if other >= 0 and received[other + 6 : other + 7] == request[6:7]:
+                return True
+        return False
+
+    def fault(self, received: bytes) -> DeviceError:
+        received = received.replace(self._id + self._request, b"", 1)
+        if not received:
+            return self._silence()
+        header = _MBAP.match(received, max(0, received.find(self._id + b"\0\0\0")))
+        if header and 2 <= header[1][0] <= len(received) - header.start() - 6:
+            if not header[0].startswith(self._id):
+                return DeviceError(Fault.FOREIGN, "only the reply to another request came")
+            pdu = received[header.start(3) : header.start(2) + header[1][0]]
+            return self._misfit(header[2][0], pdu)
+        return DeviceError(Fault.CORRUPT, "the reply is cut short or is not Modbus TCP")
+
+
+class RtuRequest(_Request):
+    def __init__(self, unit: int, message: ModbusPDU, data_size: int | None, echo: bool) -> None:
+        super().__init__(unit, message, data_size)
+        self.sender: Sender = unit
+        self._frame = _RTU.encode(self.pdu, unit, 0)
+        self._expected = (
+            (bytes([unit]) + self.start, self.size),
+            (bytes([unit]) + self.refused, 2),
+        )
+        # Where the reply is a copy of the request, only the site file can tell it from an echo.
+        self._drop_echo = echo or self.start != self.pdu
+
+    def encode(self, line: Line) -> bytes:
+        return self._frame
+
+    def replies(self, received: bytes) -> list[bytes]:
+        received = self._without_echo(received)
+        found = []
+        for start, size in self._expected:
+            at = received.find(start)
+            while at >= 0:
+                frame = received[at : at + size + 3]
+                if len(frame) == size + 3 and _sound(frame):
+                    found.append(frame[1:-2])
+                at = received.find(start, at + 1)
+        return found
+
+    def fault(self, received: bytes) -> DeviceError:
+        received = self._without_echo(received)
+        if not received:
+            return self._silence()
+        for frame in _sound_frames(received):
+            return self._misfit(frame[0], frame[1:-2])
+        return DeviceError(
+            Fault.CORRUPT,
+            "the reply is cut short or fails its CRC; check baud rate, parity, biasing, "
+            "and that no two units share an id",
+        )
+
+    def _without_echo(self, received: bytes) -> bytes:
+        if not self._drop_echo:
+            return received
+        if self._frame.startswith(received):  # the first seven bytes of an echo can pass a CRC
+            return b""
+        return received.replace(self._frame, b"", 1)
+
+
+def _sound(frame: bytes) -> bool:
+    return FramerRTU.check_CRC(frame[:-2], int.from_bytes(frame[-2:], "big"))
+
+
+def _sound_frames(received: bytes) -> Iterator[bytes]:
+    """Replies to any read that begin within the first few bytes."""
+    for at in range(min(4, len(received) - 4)):
+        size = 5 if received[at + 1] & _EXCEPTION_FLAG else 5 + received[at + 2]
+        if len(frame := received[at : at + size]) == size and _sound(frame):
+            yield frame

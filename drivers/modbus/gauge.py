@@ -1,0 +1,106 @@
+"""A Modbus device on a line: reads its registers, and writes a command."""
+
+import time
+from collections.abc import Sequence
+
+from pymodbus.pdu import ModbusPDU, bit_message, register_message
+
+from drivers.instrument import DeviceError, Fault
+from drivers.line import Channel, Request
+from drivers.modbus.blocks import Block
+from drivers.modbus.frames import REPLY_MAY_FOLLOW, RtuRequest, TcpRequest, exception_code, refusal
+from drivers.modbus.registers import Table
+from engine.quality import Reading
+
+_READS: dict[Table, type[ModbusPDU]] = {
+    "coil": bit_message.ReadCoilsRequest,
+    "discrete": bit_message.ReadDiscreteInputsRequest,
+    "holding": register_message.ReadHoldingRegistersRequest,
+    "input": register_message.ReadInputRegistersRequest,
+}
+
+
+class ModbusGauge:
+    def __init__(
+        self, channel: Channel, unit: int, blocks: Sequence[Block], echo: bool = False
+    ) -> None:
+        self.channel, self.unit, self.blocks, self.echo = channel, unit, blocks, echo
+        self._alike = [False] * len(blocks)  # whether it truly held the same as the one before
+        self._requests = [self._read_request(block) for block in blocks]
+        self._statuses = [
+            (name, status)
+            for block in blocks
+            for name, register, _ in block.members
+            for status in register.status
+        ]
+        self._previous: tuple[Request | None, bytes] = None, b""
+
+    async def read(self) -> tuple[dict[str, Reading], DeviceError | None]:
+        readings: dict[str, Reading] = {}
+        refusals: list[DeviceError] = []
+        for index, block in enumerate(self.blocks):
+            try:
+                data = await self._read_block(index)
+            except DeviceError as error:
+                if error.kind is not Fault.EXCEPTION or len(refusals) + 1 == len(self.blocks):
+                    raise
+                refusals.append(error)
+                refused = Reading.bad(time.time(), str(error))
+                readings.update((name, refused) for name, _, _ in block.members)
+                continue
+            now = time.time()
+            for name, register, place in block.members:
+                readings[name] = register.reading(data[place], now)
+        for name, status in self._statuses:
+            readings[name] = status.applied(readings[name], readings[status.register])
+        return readings, refusals[0] if refusals else None
+
+    async def fetch(self, block: Block) -> bytes:
+        """Any registers, once."""
+        request = self._read_request(block)
+        return block.words(self._accepted(request, await self.channel.ask(request))[2:])
+
+    async def write(self, function: int, address: int, value: int) -> None:
+        """One coil (function 5) or one holding register (6 or 16)."""
+        message: ModbusPDU
+        if function == 5:
+            message = bit_message.WriteSingleCoilRequest(address=address, bits=[bool(value)])
+        elif function == 6:
+            message = register_message.WriteSingleRegisterRequest(
+                address=address, registers=[value]
+            )
+        else:
+            message = register_message.WriteMultipleRegistersRequest(
+                address=address, count=1, registers=[value]
+            )
+        request = self._request(message, None)
+        self._accepted(request, await self.channel.ask(request))
+
+    async def _read_block(self, index: int) -> bytes:
+        request, (earlier, repeated) = self._requests[index], self._previous
+        reply = self._accepted(request, await self.channel.ask(request))
+        if request.sender is not None:
+            alike = reply == repeated and request is not earlier
+            if alike and not self._alike[index]:
+                # Two blocks may hold the same, or the device may have sent its last reply twice.
+                self.channel.line.distrust(request)
+                reply = self._accepted(request, await self.channel.ask(request))
+            self._alike[index] = alike and reply == repeated
+            self._previous = request, reply
+        return self.blocks[index].words(reply[2:])
+
+    def _accepted(self, request: Request, reply: bytes) -> bytes:
+        if (code := exception_code(reply)) is None:
+            return reply
+        if code in REPLY_MAY_FOLLOW:
+            self.channel.line.distrust(request, self.channel.timeout_s)
+        raise refusal(code)
+
+    def _read_request(self, block: Block) -> Request:
+        message = _READS[block.table](address=block.address, count=block.count)
+        return self._request(message, block.data_size)
+
+    def _request(self, message: ModbusPDU, data_size: int | None) -> Request:
+        if self.channel.line.link.scheme == "tcp":
+            return TcpRequest(self.unit, message, data_size)
+        return RtuRequest(self.unit, message, data_size, self.echo)

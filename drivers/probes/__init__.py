@@ -1,0 +1,1 @@
+"""Temperature probes that speak ASCII."""

@@ -1,0 +1,106 @@
+"""DCON and ADAM-4000 temperature modules (Advantech ADAM-4000 User's Manual, chapter 5)."""
+
+import re
+import time
+from collections.abc import Mapping
+
+from drivers.instrument import DeviceError, Fault
+from drivers.line import Channel
+from drivers.probes.lines import LineRequest
+from engine.gauging.conversion import Conversion
+from engine.quality import Reading
+
+# A field is seven characters, which is what tells an unexpected checksum from two more decimals.
+_FIELD = r"[+-](?:(?=[0-9.]{6}(?![0-9.]))[0-9]+\.[0-9]+|9999|0000|888888)"
+_DATA = re.compile(rf">(?:{_FIELD})+")
+_FAULTS = {
+    "+9999": "over range or open sensor",
+    "+9999.9": "over range or open sensor",
+    "-0000": "under range or shorted sensor",
+    "-9999.9": "under range or shorted sensor",
+    "+888888": "open sensor",
+}
+_ENGINEERING_UNITS, _OHMS = 0, 3
+_FORMATS = ("engineering units", "percent", "hexadecimal", "ohms")
+_HINT = "check the module's power, address and checksum setting"
+_RECHECK_S = 600.0
+
+
+def checksum(text: str) -> str:
+    return f"{sum(text.encode('latin-1')) % 256:02X}"
+
+
+def data_fields(reply: str) -> list[str] | None:
+    """The channels of a reply to #AA, or None if it is not one."""
+    return re.findall(r"[+-][^+-]+", reply) if _DATA.fullmatch(reply) else None
+
+
+class DconModule:
+    """Sends only $AA2 and #AA, which change nothing in the module."""
+
+    def __init__(
+        self,
+        channel: Channel,
+        address: int,
+        inputs: Mapping[str, tuple[int, Conversion]],
+        with_checksum: bool = False,
+    ) -> None:
+        self._channel, self._inputs, self._with_checksum = channel, inputs, with_checksum
+        self._address = f"{address:02X}"
+        self._settings = re.compile(rf"!{self._address}[0-9A-F]{{6}}")
+        self._ask_settings = self._request(f"${self._address}2", self._settings)
+        self._ask_data = self._request(f"#{self._address}", _DATA)
+        self._checked_until = 0.0
+
+    async def read(self) -> tuple[dict[str, Reading], DeviceError | None]:
+        # A module that has failed to answer may have been swapped for one that is set otherwise.
+        checked_until, self._checked_until = self._checked_until, 0.0
+        if time.monotonic() >= checked_until:
+            await self._check_format()
+            checked_until = time.monotonic() + _RECHECK_S
+        fields = data_fields(await self._ask(self._ask_data)) or []
+        self._checked_until, now = checked_until, time.time()
+        return {name: _reading(fields, *at, now) for name, at in self._inputs.items()}, None
+
+    async def _check_format(self) -> None:
+        """Percent and ohms look just like temperatures."""
+        found = int((await self._ask(self._ask_settings))[-2:], 16) & 0b11
+        for _, conversion in self._inputs.values():
+            wanted = _OHMS if conversion.rtd_ohm else _ENGINEERING_UNITS
+            if found != wanted:
+                raise DeviceError(
+                    Fault.SETUP,
+                    f"the module sends {_FORMATS[found]}, not {_FORMATS[wanted]}; "
+                    "change its data format, or the channels' unit",
+                )
+
+    async def _ask(self, request: LineRequest) -> str:
+        reply = self._body((await self._channel.ask(request)).decode("latin-1"))
+        if reply.startswith("?"):
+            raise DeviceError(Fault.EXCEPTION, "the module refused the command")
+        return reply
+
+    def _request(self, command: str, reply: re.Pattern[str]) -> LineRequest:
+        def fits(line: str) -> bool:
+            body = self._body(line)
+            return body == f"?{self._address}" or bool(reply.fullmatch(body))
+
+        sealed = command + checksum(command) if self._with_checksum else command
+        return LineRequest(f"{sealed}\r".encode(), fits, _HINT)
+
+    def _body(self, line: str) -> str:
+        """Without its checksum; empty if that is wrong."""
+        if not self._with_checksum:
+            return line
+        return line[:-2] if checksum(line[:-2]) == line[-2:] else ""
+
+
+def _reading(fields: list[str], number: int, conversion: Conversion, now: float) -> Reading:
+    if number >= len(fields):
+        return Reading.bad(now, f"no channel {number}; the module sent {len(fields)}, from 0")
+    text = fields[number]
+    if text in _FAULTS:
+        return Reading.bad(now, _FAULTS[text])
+    if "." not in text:
+        return Reading.bad(now, f"the module sent {text}, which is no measurement")
+    return conversion.reading(float(text), now)

@@ -1,0 +1,46 @@
+"""A request whose reply is a line of ASCII. No I/O."""
+
+import re
+from collections.abc import Callable
+
+from drivers.instrument import DeviceError, Fault
+from drivers.line import Line, Sender
+
+_LINE_END = re.compile(rb"[\r\n]")
+_STRAY = b"\x00\xff"  # what an unbiased RS-485 line adds as it turns round
+_LONGEST = 200
+
+
+class LineRequest:
+    """`fits` says whether a line can be the reply. With nothing to send, it waits for the next.
+
+    `newest` is for a lone probe, all of whose lines tell the same quantity.
+    """
+
+    sender: Sender = "anyone"
+
+    def __init__(
+        self, command: bytes, fits: Callable[[str], bool], hint: str, newest: bool = False
+    ) -> None:
+        self._command, self._fits, self._hint, self._newest = command, fits, hint, newest
+        self._mid_line = False
+
+    def encode(self, line: Line) -> bytes:
+        # The tail of 25.587 is a number too. A listener that has heard nothing may be mid-line.
+        earlier = line.earlier.rstrip(_STRAY)
+        self._mid_line = earlier[-1:] not in b"\r\n" or not (earlier or self._command)
+        return self._command
+
+    def replies(self, received: bytes) -> list[bytes]:
+        found = [line for line in self._lines(received) if self._fits(line.decode("latin-1"))]
+        return found[-1:] if self._newest else found
+
+    def fault(self, received: bytes) -> DeviceError:
+        heard = received.replace(self._command, b"", 1).strip(_STRAY + b"\r\n")
+        if not heard:
+            return DeviceError(Fault.TIMEOUT, f"no reply; {self._hint}")
+        return DeviceError(Fault.CORRUPT, f"cannot read {repr(heard[-60:])[1:]}; {self._hint}")
+
+    def _lines(self, received: bytes) -> list[bytes]:
+        whole = (line.strip(_STRAY) for line in _LINE_END.split(received)[self._mid_line : -1])
+        return [line for line in whole if len(line) <= _LONGEST and line != self._command.strip()]

@@ -1,0 +1,1 @@
+"""From what instruments read to what a tank holds: conversions and plausibility."""

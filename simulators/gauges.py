@@ -1,0 +1,137 @@
+"""Modbus gauges on a simulated tank. Floats are float32, ABCD, in SI units and °C."""
+
+import math
+import struct
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+
+from simulators.modbus import HOLDING, INPUT, Unit, cells
+from simulators.tank import SimulatedTank, value_of
+
+
+class Gauge(Unit, ABC):
+    """Shows the same registers in its input and holding tables."""
+
+    def __init__(self, tank: SimulatedTank) -> None:
+        super().__init__()
+        self.tank = tank
+
+    def table(self, function: int, open_sensor: bool) -> Mapping[int, bytes] | None:
+        return self.registers(open_sensor) if function in (HOLDING, INPUT) else None
+
+    @abstractmethod
+    def registers(self, open_sensor: bool) -> dict[int, bytes]: ...
+
+
+class Radar(Gauge):
+    """0 level, 2 temperature, 4 water, 6 ullage, 8 density, 10 air, 12 pressure, 14 status, 15 beat.
+
+    With its sensor open it sends NaN for level and temperature, and sets bit 0 of the status.
+    While `frozen`, it answers with what it last measured.
+    """
+
+    _LAYOUT = struct.Struct(">7f2H")
+
+    def __init__(self, tank: SimulatedTank) -> None:
+        super().__init__(tank)
+        self.frozen = False
+        self._beat = 0
+        self._last: dict[int, bytes] = {}
+
+    def registers(self, open_sensor: bool) -> dict[int, bytes]:
+        if self.frozen and self._last:
+            return self._last
+        tank, self._beat = self.tank, (self._beat + 1) % 0x10000
+        level_m = math.nan if open_sensor else value_of(tank.level_m)
+        measured = (
+            level_m,
+            math.nan if open_sensor else value_of(tank.temperature_c),
+            value_of(tank.water_m),
+            tank.height_m - level_m,
+            value_of(tank.density_kg_m3),
+            value_of(tank.air_c),
+            value_of(tank.pressure_pa),
+        )
+        self._last = cells(0, self._LAYOUT.pack(*measured, open_sensor, self._beat))
+        return self._last
+
+
+class Vega(Gauge):
+    """Status at 2000, then level, ullage, temperature and water. An invalid level reads zero."""
+
+    def registers(self, open_sensor: bool) -> dict[int, bytes]:
+        tank = self.tank
+        level_m = 0.0 if open_sensor else value_of(tank.level_m)
+        others = value_of(tank.temperature_c), value_of(tank.water_m)
+        status = 0b11 if open_sensor else 0
+        return cells(2000, struct.pack(">I4f", status, level_m, tank.height_m - level_m, *others))
+
+
+class RtdModule(Gauge):
+    """One int16 in tenths of a degree for each of the tank's spots, from 0. Open reads 0x7FFF."""
+
+    def __init__(self, tank: SimulatedTank) -> None:
+        super().__init__(tank)
+        self.open_spots: set[int] = set()
+
+    def registers(self, open_sensor: bool) -> dict[int, bytes]:
+        tenths = [
+            0x7FFF
+            if open_sensor or spot in self.open_spots
+            else round(10 * self.tank.temperature_at(height_m))
+            for spot, height_m in enumerate(self.tank.spot_heights_m)
+        ]
+        return cells(0, struct.pack(f">{len(tenths)}h", *tenths))
+
+
+class ServoGauge(Gauge):
+    """0 position, 2 temperature, 4 state, 5 balanced, 6 to 14 densities, 16 to 24 their heights.
+
+    Write 1 (follow level), 2 (water dip), 3 (density profile), 4 (stow) or 5 (freeze) to 100.
+    The state is the command's number once the displacer is there, and ten more on the way.
+    """
+
+    COMMAND_ADDRESS = 100
+    FOLLOW, WATER_DIP, DENSITY_PROFILE, STOW, FREEZE = range(1, 6)
+    _ON_THE_WAY = 10
+    _POINTS = 5
+
+    def __init__(self, tank: SimulatedTank, speed_m_s: float = 0.5) -> None:
+        super().__init__(tank)
+        self.speed_m_s = speed_m_s
+        self._command, self._arrived = self.FOLLOW, True
+        self._position_m, self._moved_s = value_of(tank.level_m), time.monotonic()
+        self._profile = [0.0] * (2 * self._POINTS)
+
+    def accepts(self, address: int, value: int) -> bool:
+        if address != self.COMMAND_ADDRESS or not self.FOLLOW <= value <= self.FREEZE:
+            return False
+        self._travel()
+        self._command, self._arrived = value, False
+        return True
+
+    def registers(self, open_sensor: bool) -> dict[int, bytes]:
+        self._travel()
+        temperature_c = math.nan if open_sensor else value_of(self.tank.temperature_c)
+        state = self._command + (0 if self._arrived else self._ON_THE_WAY)
+        layout = f">2f2H{len(self._profile)}f"
+        shown = self._position_m, temperature_c, state, self._arrived, *self._profile
+        return cells(0, struct.pack(layout, *shown))
+
+    def _travel(self) -> None:
+        tank, now_s = self.tank, time.monotonic()
+        level_m, water_m = value_of(tank.level_m), value_of(tank.water_m)
+        heights_m = [
+            level_m - (level_m - water_m) * (point + 0.5) / self._POINTS
+            for point in range(self._POINTS)
+        ]
+        goals_m = level_m, water_m, heights_m[-1], tank.height_m, self._position_m
+        way_m = goals_m[self._command - 1] - self._position_m
+        reach_m, self._moved_s = self.speed_m_s * (now_s - self._moved_s), now_s
+        if not self._arrived and abs(way_m) > reach_m:
+            self._position_m += math.copysign(reach_m, way_m)
+            return
+        if not self._arrived and self._command == self.DENSITY_PROFILE:
+            self._profile = [value_of(tank.density_kg_m3)] * self._POINTS + heights_m
+        self._position_m, self._arrived = goals_m[self._command - 1], True
