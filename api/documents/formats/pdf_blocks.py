@@ -101,7 +101,7 @@ def _notices(notices: Notices, width: float) -> Flowable:
         ("LEFTPADDING", (1, 0), (1, -1), 0),
         ("TOPPADDING", (0, 1), (-1, -1), 0),
     ]
-    return platypus.Table(rows, [25, width - 25], style=style, repeatRows=1)
+    return platypus.Table(rows, [25, width - 25], style=style, splitInRow=1)
 
 
 def _signatures(signatures: Signatures, width: float) -> Flowable:

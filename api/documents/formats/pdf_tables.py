@@ -13,6 +13,7 @@ from api.documents.formats import pdf_style as look
 _SIZE = 7.5
 _PADDING = 3.0
 _LONGEST_UNBROKEN = 110.0
+_MOST_LETTERS = 400
 
 
 def figures_table(table: Table, width: float) -> platypus.Table:
@@ -24,7 +25,9 @@ def figures_table(table: Table, width: float) -> platypus.Table:
     first_total = len(table.rows) - table.totals
     body = [
         [
-            look.paragraph(cell, look.cell_style(size, left=True, bold=index >= first_total))
+            look.paragraph(
+                _brief(cell), look.cell_style(size, left=True, bold=index >= first_total)
+            )
             if column < table.words
             else text_of(cell)
             for column, cell in enumerate(row)
@@ -32,7 +35,13 @@ def figures_table(table: Table, width: float) -> platypus.Table:
         for index, row in enumerate(table.rows)
     ]
     style = _style(table, size)
-    return platypus.LongTable([head, *body], widths, repeatRows=1, style=style, splitInRow=0)
+    return platypus.LongTable([head, *body], widths, repeatRows=1, style=style)
+
+
+def _brief(cell: Cell) -> str:
+    """A row cannot run over two pages."""
+    text = text_of(cell).replace("\n", " ")
+    return text if len(text) <= _MOST_LETTERS else f"{text[:_MOST_LETTERS]}…"
 
 
 def _fit(table: Table, width: float) -> tuple[float, list[float]]:
