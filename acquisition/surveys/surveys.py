@@ -1,19 +1,221 @@
-"""A site's surveys."""
+"""A site's surveys: beginning them, and the field work of each."""
 
 import asyncio
-from typing import Any
+import time
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, Literal
+from weakref import WeakValueDictionary
+
+from acquisition.config.site import Site
+from acquisition.config.stations import TotalStation
+from acquisition.store import surveys as store
+from acquisition.store.database import Database
+from acquisition.surveys.job import Job
+from acquisition.surveys.journal import Journal
+from acquisition.surveys.record import Change, Outline, Survey, TankCopy
+from acquisition.surveys.settings import Settings
+from acquisition.surveys.tank_copy import copy_tank_file, outline_of
+from acquisition.tables import TableRegister
+from acquisition.workers import run_apart
+from engine.errors import ConflictError, InputError, NotFoundError, UnavailableError
+from engine.survey.geometry import Point, Pose, polar_of
+from engine.survey.log import Log, Purpose, Station
+
+if TYPE_CHECKING:
+    from drivers.points.options import PointOptions
+
+Work = Literal["resume", "new station", "check"]
+
+_KEPT_IN_MEMORY = 4
 
 
 class Surveys:
-    def __init__(self, site: Any, database: Any, tables: Any) -> None:
-        self._site = site
+    def __init__(self, site: Site, database: Database, tables: TableRegister) -> None:
+        self.site = site
+        self.tables = tables
+        self._database = database
+        # One job for each survey for as long as anything uses it; the last few stay.
+        self._jobs: WeakValueDictionary[int, Job] = WeakValueDictionary()
+        self._recent: deque[Job] = deque(maxlen=_KEPT_IN_MEMORY)
+        self._working: set[Job] = set()
 
-    async def load(self) -> None: ...
+    async def load(self) -> None:
+        """Nothing is resumed unasked: the instrument may have been moved, or be in use."""
 
     async def run(self) -> None:
-        await asyncio.Event().wait()
+        try:
+            await asyncio.Event().wait()
+        finally:
+            await self.close()
 
-    async def close(self) -> None: ...
+    async def close(self) -> None:
+        for job in list(self._working):
+            await job.stop()
 
-    def reconfigure(self, site: Any) -> None:
-        self._site = site
+    def reconfigure(self, site: Site) -> None:
+        self.site = site
+
+    async def latest(self, limit: int) -> list[Survey]:
+        return await self._database.read(lambda c: store.latest(c, self._database.site_id, limit))
+
+    async def job(self, survey_id: int) -> Job:
+        if (job := self._jobs.get(survey_id)) is None:
+            site_id = self._database.site_id
+            survey, log = await self._database.read(lambda c: store.load(c, site_id, survey_id))
+            job = self._jobs.setdefault(survey_id, Job(Journal(self._database, survey, log)))
+        if job not in self._recent:
+            self._recent.append(job)
+        return job
+
+    def using(self, instrument: str) -> Job | None:
+        self._working = {job for job in self._working if job.at_work}
+        return next((job for job in self._working if job.instrument == instrument), None)
+
+    async def start(
+        self,
+        tank_id: str | None,
+        copy: TankCopy | None,
+        instrument: str | None,
+        settings: Settings,
+        by: str,
+    ) -> Job:
+        """With no `instrument`, readings are typed in."""
+        self._free_station(instrument)
+        copy = await self._tank_copy(tank_id, copy)
+        if copy is None:
+            raise InputError("send a tank file, or name a tank whose table is one", "tank_file")
+        outline = await asyncio.to_thread(outline_of, copy)
+        if any((welds.course or 0) > len(outline.courses_m) for welds in settings.welds):
+            raise InputError(f"the tank has only {len(outline.courses_m)} courses", "welds")
+        survey = Survey("planned", outline, settings, time.time(), by, 0, tank_id, instrument)
+        job = await self._add(survey, Change(tank=copy, stations=[Station(1)]))
+        self.work(job, "resume", instrument)
+        return job
+
+    def work(self, job: Job, work: Work, instrument: str | None) -> None:
+        job.journal.refuse_if_finished()
+        if job.journal.survey.kind != "planned":
+            raise ConflictError("this survey has no plan to shoot")
+        if job.at_work or job.finishing.locked():
+            raise ConflictError("the survey is under way; pause it first")
+        job.begin(partial(_field_work, job, self._free_station(instrument), work), instrument)
+        self._working.add(job)
+
+    async def shoot_points(
+        self,
+        instrument: str,
+        points: Sequence[Point],
+        copy: TankCopy,
+        *,
+        by: str,
+        tank_id: str | None = None,
+    ) -> Job:
+        """Aim at each point of the wall, given in the instrument's frame, and store its shot."""
+        station = self._free_station(instrument)
+        outline = await asyncio.to_thread(outline_of, copy)
+        survey = Survey("listed", outline, Settings(), time.time(), by, 0, tank_id, instrument)
+        job = await self._add(survey, Change(tank=copy, stations=[Station(1, Pose())]))
+        job.begin(partial(_listed_work, job, station, points), instrument)
+        self._working.add(job)
+        await job.wait(None)
+        await job.stop()
+        if len(job.journal.log.kept(Purpose.WALL)) < len(points):
+            raise UnavailableError(job.message or "not every point could be shot")
+        return job
+
+    async def upload(
+        self,
+        content: bytes,
+        name: str,
+        options: "PointOptions",
+        tank_id: str | None,
+        base_z_m: float | None,
+        by: str,
+    ) -> Job:
+        copy = await self._tank_copy(tank_id, None)
+        outline = await asyncio.to_thread(outline_of, copy) if copy else Outline(tank_id or name)
+        if base_z_m is not None:
+            outline = replace(outline, base_z_m=base_z_m)
+        now = time.time()
+        read, warnings = await run_apart(_read_upload, content, name, options, now)
+        survey = Survey("file", outline, Settings(), now, by, 0, tank_id, warnings=warnings)
+        return await self._add(survey, replace(read, tank=copy))
+
+    async def describe_tank(self, job: Job, copy: TankCopy, base_z_m: float | None) -> None:
+        """Give a survey its tank file, or a corrected one."""
+        outline, journal = await asyncio.to_thread(outline_of, copy), job.journal
+
+        def prepare() -> Change:
+            journal.refuse_if_finished()
+            known = journal.survey.outline
+            if journal.survey.kind == "planned" and outline.courses_m != known.courses_m:
+                raise ConflictError(
+                    "the survey was planned for other courses; their heights cannot change",
+                    "tank_file",
+                )
+            stated = [z for z in (base_z_m, outline.base_z_m, known.base_z_m) if z is not None]
+            described = replace(outline, base_z_m=next(iter(stated), None))
+            return Change(survey=replace(journal.survey, outline=described), tank=copy)
+
+        await journal.commit(prepare)
+
+    async def _tank_copy(self, tank_id: str | None, sent: TankCopy | None) -> TankCopy | None:
+        path = self.site.tank(tank_id).table.path if tank_id is not None else None
+        if sent is None and path and path.suffix.lower() == ".toml":
+            return await asyncio.to_thread(copy_tank_file, path)
+        return sent
+
+    async def _add(self, survey: Survey, first: Change) -> Job:
+        site_id = self._database.site_id
+        survey = await self._database.write(lambda c: store.add(c, site_id, survey, first))
+        job = Job(Journal(self._database, survey, Log(first.stations, first.shots)))
+        job = self._jobs.setdefault(survey.id, job)
+        self._recent.append(job)
+        return job
+
+    def _free_station(self, name: str | None) -> TotalStation | None:
+        if name is None:
+            return None
+        known = {station.name: station for station in self.site.total_stations}
+        if name not in known:
+            names = ", ".join(known) or "none"
+            raise NotFoundError(f"no total station is named {name!r}; there are: {names}")
+        if other := self.using(name):
+            raise ConflictError(f"{name} is at work on survey {other.journal.survey.id}")
+        return known[name]
+
+
+async def _field_work(job: Job, station: TotalStation | None, work: Work) -> None:
+    await _load_field_work()
+    from acquisition.surveys.fieldwork import Fieldwork, open_shooter
+
+    async with open_shooter(job.journal, job.desk, station) as shooter:
+        if work == "new station":
+            await job.journal.new_station("the instrument was moved with no check before")
+        fieldwork = Fieldwork(shooter)
+        await (fieldwork.check() if work == "check" else fieldwork.run())
+
+
+async def _listed_work(job: Job, station: TotalStation | None, points: Sequence[Point]) -> None:
+    await _load_field_work()
+    from acquisition.surveys.fieldwork import open_shooter, shoot_aims
+
+    async with open_shooter(job.journal, job.desk, station) as shooter:
+        await shoot_aims(shooter, [polar_of(point).aim for point in points])
+
+
+async def _load_field_work() -> None:
+    """It needs scipy, whose import on the event loop would hold up polling."""
+    await asyncio.to_thread(import_module, "acquisition.surveys.fieldwork")
+
+
+def _read_upload(
+    content: bytes, name: str, options: "PointOptions", now: float
+) -> tuple[Change, tuple[str, ...]]:
+    from acquisition.surveys.upload import read_upload
+
+    return read_upload(content, name, options, now)

@@ -1,0 +1,105 @@
+"""Closing a survey, and putting its table in service."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import tzinfo
+from typing import TYPE_CHECKING, NamedTuple
+
+from acquisition.surveys.job import Job
+from acquisition.surveys.record import Change, Survey, TankCopy
+from acquisition.surveys.surveys import Surveys
+from acquisition.workers import run_apart
+from engine.errors import ConflictError, InputError
+from engine.survey.log import Log
+
+if TYPE_CHECKING:
+    from engine.calibration.result import Calibration
+
+
+class InService(NamedTuple):
+    tank_id: str | None  # None: the survey's own
+    start: float
+
+
+async def finish(
+    surveys: Surveys,
+    job: Job,
+    by: str,
+    certify: Callable[["Calibration"], bytes],
+    accept_failures: bool = False,
+    in_service: InService | None = None,
+) -> "Calibration":
+    """Afterwards the record cannot change. A finished survey can still be put in service, once."""
+    async with job.finishing:
+        journal = job.journal
+        survey, revision = journal.survey, journal.revision
+        tank_id = _tank_to_serve(surveys, survey, in_service) if in_service else None
+        if survey.finished_at is None:
+            await _refuse_unfit(job, accept_failures)
+            survey = replace(survey, finished_at=time.time(), finished_by=by, message=None)
+        copy, zone = await journal.tank_copy(), surveys.site.timezone
+        render = certify if in_service else None
+        calibration, certificate = await run_apart(_make, survey, job.snapshot(), copy, zone, render)
+
+        def closing() -> Change:
+            if journal.revision != revision or job.at_work:
+                raise ConflictError("the survey changed meanwhile; finish it again")
+            return Change(survey=survey)
+
+        await journal.commit(closing)
+        if in_service and tank_id:
+            issued = await surveys.tables.issue(
+                tank_id,
+                calibration.table,
+                in_service.start,
+                by=by,
+                source=f"survey {survey.id}",
+                certificate=certificate,
+            )
+            await journal.amend(table_id=issued.id, tank_id=tank_id)
+        return calibration
+
+
+async def document(job: Job, zone: tzinfo, render: Callable[["Calibration"], bytes]) -> bytes:
+    survey = job.journal.survey
+    if survey.finished_at is None:
+        raise ConflictError(f"survey {survey.id} has no table until it is finished")
+    copy = await job.journal.tank_copy()
+    _, content = await run_apart(_make, survey, job.snapshot(), copy, zone, render)
+    return content
+
+
+def _tank_to_serve(surveys: Surveys, survey: Survey, in_service: InService) -> str:
+    tank_id = in_service.tank_id or survey.tank_id
+    if tank_id is None:
+        raise InputError("name the site's tank that is to use the table", "tank")
+    if survey.table_id is not None:
+        raise ConflictError(f"this survey's table is in service already, as {survey.table_id}")
+    return surveys.site.tank(tank_id).id
+
+
+async def _refuse_unfit(job: Job, accept_failures: bool) -> None:
+    if job.at_work:
+        raise ConflictError("the survey is under way; let it end, or pause it")
+    await job.journal.tank_copy()
+    failed = [each.text for each in (await job.review()).findings if each.outcome == "failed"]
+    if failed and not accept_failures:
+        raise ConflictError(
+            f"the survey does not meet the standard. {' '.join(failed)} Mend this, or accept the "
+            "failures, which the certificate will then state",
+            "accept_failures",
+        )
+
+
+def _make(
+    survey: Survey,
+    log: Log,
+    copy: TankCopy,
+    zone: tzinfo,
+    render: Callable[["Calibration"], bytes] | None,
+) -> tuple["Calibration", bytes]:
+    from acquisition.surveys.results import calibration_of
+
+    calibration = calibration_of(survey, log, copy, zone)
+    return calibration, render(calibration) if render else b""

@@ -1,0 +1,156 @@
+"""One survey's record. Every change is committed before it can be seen."""
+
+import asyncio
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from acquisition.store import surveys as store
+from acquisition.store.database import Database
+from acquisition.surveys.record import Change, Survey, TankCopy
+from engine.errors import ConflictError, NotFoundError
+from engine.survey.log import Check, CheckKind, Log, Purpose, Shot, Sighting, Station, Status
+from engine.survey.plan import MOST_TRIES, Stage, plan
+
+_PLANNED = (Purpose.WALL, Purpose.FLOOR, Purpose.DIP_PLATE)
+
+
+class Journal:
+    def __init__(self, database: Database, survey: Survey, log: Log) -> None:
+        self.survey = survey
+        self.log = log
+        self.revision = 0
+        self._database = database
+        self._lock = asyncio.Lock()
+        self._stages: list[Stage] = []
+
+    @property
+    def stages(self) -> list[Stage]:
+        """None until the tank is found."""
+        if not self._stages and self.survey.layout:
+            self._stages = plan(self.survey.grid, self.survey.layout)
+        return self._stages
+
+    def open_targets(self, stage: Stage) -> int:
+        return sum(self.log.is_open(target.name, MOST_TRIES) for target in stage.targets)
+
+    def next_stage(self) -> Stage | None:
+        return next((stage for stage in self.stages if self.open_targets(stage)), None)
+
+    @property
+    def is_complete(self) -> bool:
+        if self.survey.kind != "planned":
+            return True
+        unchecked = any(shot.purpose in _PLANNED for shot in self.log.unconfirmed())
+        return bool(self.stages) and not unchecked and self.next_stage() is None
+
+    async def commit(self, prepare: Callable[[], Change]) -> Change:
+        """A change that has begun is carried through, so that memory and store stay alike."""
+        return await asyncio.shield(self._apply(prepare))
+
+    async def settle(self) -> None:
+        """Wait for changes that have begun."""
+        async with self._lock:
+            pass
+
+    async def amend(self, **particulars: Any) -> None:
+        await self.commit(lambda: Change(survey=replace(self.survey, **particulars)))
+
+    async def add_shot(self, shot: Shot) -> Shot:
+        change = await self.commit(
+            lambda: Change(shots=[replace(shot, number=len(self.log.shots) + 1)])
+        )
+        return change.shots[0]
+
+    async def mark_stray(self, reasons: dict[int, str]) -> None:
+        def prepare() -> Change:
+            shots = (s for s in self.log.shots if s.number in reasons and s.status is Status.KEPT)
+            stray = [replace(s, status=Status.STRAY, reason=reasons[s.number]) for s in shots]
+            return Change(standings=stray)
+
+        await self.commit(prepare)
+
+    async def exclude(self, number: int, reason: str, by: str, again: bool) -> None:
+        def prepare() -> Change:
+            self.refuse_if_finished()
+            shot = self._excludable(number, again)
+            if again:
+                tries = self.log.tries(shot.target)
+                return Change(standings=_standing(tries, Status.REPLACED, reason, by))
+            return Change(standings=_standing([shot], Status.EXCLUDED, reason, by))
+
+        await self.commit(prepare)
+
+    async def add_check(self, kind: CheckKind, sightings: Sequence[Sighting], passed: bool) -> None:
+        """A failed check, its voiding and the next station are stored as one."""
+
+        def prepare() -> Change:
+            log, number = self.log, len(self.log.checks) + 1
+            station, now = log.station.number, time.time()
+            check = Check(number, station, now, kind, passed, len(log.shots), tuple(sightings))
+            moved = Change() if passed else self._moving(f"reference check {number} failed")
+            return replace(moved, check=check)
+
+        await self.commit(prepare)
+
+    async def new_station(self, reason: str) -> None:
+        """Void what no check stands behind. A station never set up is used again."""
+        await self.commit(lambda: self._moving(reason))
+
+    async def tank_copy(self) -> TankCopy:
+        copy = await self._database.read(lambda c: store.tank_copy(c, self.survey.id))
+        if copy is None:
+            raise ConflictError("a table needs the tank's file; give the survey one", "tank_file")
+        return copy
+
+    def refuse_if_finished(self) -> None:
+        if self.survey.finished_at is not None:
+            raise ConflictError(f"survey {self.survey.id} is finished, and cannot be changed")
+
+    def _moving(self, reason: str) -> Change:
+        log = self.log
+        voided = _standing(log.unconfirmed(), Status.VOIDED, reason, None)
+        was_set_up = log.baseline(log.station.number) is not None
+        return Change(standings=voided, stations=[Station(len(log.stations) + 1)] * was_set_up)
+
+    def _excludable(self, number: int, again: bool) -> Shot:
+        if not 1 <= number <= len(self.log.shots):
+            raise NotFoundError(f"survey {self.survey.id} has no shot {number}")
+        shot = self.log.shots[number - 1]
+        if shot.purpose not in _PLANNED and (again or shot.purpose is not Purpose.FOOT):
+            raise ConflictError(f"shot {number} belongs to the setting up of its station")
+        if again and self.survey.kind != "planned":
+            raise ConflictError("only a survey shot to a plan can shoot a point again", "again")
+        if shot.status in (Status.VOIDED, Status.REPLACED) or not (
+            again or shot.status is Status.KEPT
+        ):
+            raise ConflictError(f"shot {number} is {shot.status} already")
+        return shot
+
+    async def _apply(self, prepare: Callable[[], Change]) -> Change:
+        async with self._lock:
+            change = prepare()
+            await self._database.write(lambda c: store.save(c, self.survey.id, change))
+            self.survey = change.survey or self.survey
+            for station in change.stations:
+                self.log.stations[station.number - 1 : station.number] = [station]
+            for shot in (*change.shots, *change.standings):
+                self.log.put(shot)
+            if change.check:
+                self.log.checks.append(change.check)
+            self.revision += 1
+            return change
+
+
+def _standing(shots: Iterable[Shot], status: Status, reason: str, by: str | None) -> list[Shot]:
+    """An earlier reason is kept behind the new one."""
+    return [
+        replace(
+            shot,
+            status=status,
+            reason=f"{reason} (was {shot.status}: {shot.reason})" if shot.reason else reason,
+            by=by or shot.by,
+        )
+        for shot in shots
+    ]

@@ -1,0 +1,71 @@
+"""A survey's particulars, and the changes that are stored as one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from acquisition.surveys.settings import Settings
+from drivers.total_stations.instrument import Identity
+from engine.survey.log import Check, Layout, Log, Shot, Station
+from engine.survey.plan import Grid
+
+# planned: shot to our own plan; listed: shot at given aims; file: read from an instrument's file
+Kind = Literal["planned", "listed", "file"]
+
+
+@dataclass(frozen=True)
+class TankCopy:
+    """A tank file and the files that it names, kept with the survey."""
+
+    text: str
+    files: dict[str, bytes] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What the field work needs of a tank file. Courses are foot and top, above the foot."""
+
+    name: str
+    courses_m: tuple[tuple[float, float], ...] = ()
+    base_z_m: float | None = None
+    has_dip_point: bool = False
+    outside: bool = False
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`tank_id` is a tank of the site, and `instrument` one of its total stations."""
+
+    kind: Kind
+    outline: Outline
+    settings: Settings
+    started_at: float
+    started_by: str
+    id: int = 0
+    tank_id: str | None = None
+    instrument: str | None = None
+    identity: Identity | None = None
+    layout: Layout | None = None
+    message: str | None = None
+    warnings: tuple[str, ...] = ()
+    finished_at: float | None = None
+    finished_by: str | None = None
+    table_id: int | None = None
+
+    @property
+    def grid(self) -> Grid:
+        return self.settings.grid(self.outline.courses_m, self.layout.ring if self.layout else None)
+
+    def last_usable_shot(self, log: Log) -> int:
+        """Where checks are made, no shot is used before one has passed after it."""
+        return log.confirmed_to if self.kind == "planned" else len(log.shots)
+
+
+@dataclass(frozen=True)
+class Change:
+    survey: Survey | None = None
+    tank: TankCopy | None = None
+    stations: Sequence[Station] = ()
+    shots: Sequence[Shot] = ()
+    standings: Sequence[Shot] = ()  # of earlier shots; what was read is never written again
+    check: Check | None = None

@@ -1,0 +1,82 @@
+"""From a survey's record to its fit, its verdict and its calibration."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, tzinfo
+
+import numpy as np
+
+from acquisition.calibration.tank_file import calibrate_survey
+from acquisition.surveys.record import Survey, TankCopy
+from acquisition.surveys.tank_copy import opened
+from engine.calibration.eodr import SurveyPoints
+from engine.calibration.result import Calibration
+from engine.errors import ConflictError
+from engine.survey.analysis import Analysis, analyse
+from engine.survey.log import Log, Purpose
+from engine.survey.verdict import Finding, judge, passes
+
+
+@dataclass(frozen=True)
+class Review:
+    analysis: Analysis
+    findings: tuple[Finding, ...]
+
+    @property
+    def passed(self) -> bool:
+        return passes(self.findings)
+
+
+def review(survey: Survey, log: Log, checked_only: bool) -> Review:
+    """Shots that still wait for their check show live, but no table uses them."""
+    last_shot = survey.last_usable_shot(log) if checked_only else len(log.shots)
+    outline = survey.outline
+    analysis = analyse(log, survey.layout, outline.base_z_m, outline.courses_m, last_shot)
+    return Review(analysis, judge(log, analysis, survey.grid, survey.layout))
+
+
+def calibration_of(survey: Survey, log: Log, copy: TankCopy, zone: tzinfo) -> Calibration:
+    reviewed = review(survey, log, checked_only=True)
+    if reviewed.analysis.fit is None:
+        raise ConflictError(f"survey {survey.id} gives no table: {reviewed.analysis.trouble}")
+    identity = survey.identity
+    with opened(copy) as tank:
+        stated = tank.particulars()
+        return calibrate_survey(
+            tank,
+            _points(survey, log, reviewed),
+            measured_at_c=survey.settings.shell_temperature,
+            measured_on=_day(survey.started_at, zone) if survey.kind == "planned" else None,
+            issued_on=_day(survey.finished_at, zone),
+            instrument=identity and " no. ".join(filter(None, [identity.name, identity.serial])),
+            calibrated_by=stated.calibrated_by or survey.settings.operator,
+            remarks=" ".join(filter(None, [stated.remarks, *_conditions(survey)])) or None,
+        )
+
+
+def _points(survey: Survey, log: Log, reviewed: Review) -> SurveyPoints:
+    analysis, planned = reviewed.analysis, survey.kind == "planned"
+    last_shot = survey.last_usable_shot(log)
+    wall = [shot for shot in log.kept(Purpose.WALL) if shot.number <= last_shot]
+    floor = analysis.used(Purpose.FLOOR) and analysis.used(Purpose.FLOOR, Purpose.FOOT)
+    plate = analysis.used(Purpose.DIP_PLATE)
+    remarks = [finding.text for finding in reviewed.findings if finding.outcome != "passed"]
+    return SurveyPoints(
+        wall=np.array(log.points(wall)),
+        floor=np.array([spot.point for spot in floor]) if floor else None,
+        dip_plate_z_m=plate[0].point.z_m if plate else None,
+        base_z_m=analysis.base_z_m if planned else survey.outline.base_z_m,
+        outside=survey.outline.outside and survey.kind == "file",
+        warnings=(*survey.warnings, *remarks),
+    )
+
+
+def _conditions(survey: Survey) -> list[str]:
+    operator, air = survey.settings.operator, survey.settings.air
+    return [
+        f"Operator: {operator}." if operator else "",
+        f"Air: {air.temperature_c:.1f} °C, {air.pressure_pa / 100:.0f} hPa." if air else "",
+    ]
+
+
+def _day(time: float | None, zone: tzinfo) -> date | None:
+    return None if time is None else datetime.fromtimestamp(time, zone).date()

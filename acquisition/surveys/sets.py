@@ -1,0 +1,106 @@
+"""Shooting one set of targets, trying beside those that give no good point."""
+
+import asyncio
+import math
+from collections.abc import Sequence
+from functools import partial
+
+from acquisition.surveys.shooter import Shooter
+from engine.errors import InputError
+from engine.survey import floor
+from engine.survey.geometry import Point, Pose, Ring
+from engine.survey.log import Layout, Shot, Status
+from engine.survey.plan import MOST_TRIES, Target
+from engine.survey.rings import fit_ring
+
+_FEWEST_TO_SCREEN = 6
+_DIP_PLATE_WITHIN_M = 1.0  # of the height of the shell's foot
+
+
+class Sets:
+    """Targets, rings and results are in the frame in which the instrument stands at `pose`.
+
+    With `own_frame`, that is the present station's own.
+    """
+
+    def __init__(self, shooter: Shooter, own_frame: bool) -> None:
+        self._shooter = shooter
+        self._journal = shooter.journal
+        self._log = shooter.journal.log
+        self._own_frame = own_frame
+        self._pose = Pose() if own_frame else self._log.station.pose or Pose()
+
+    def kept(self, targets: Sequence[Target]) -> list[tuple[Shot, Point]]:
+        shots = (shot for target in targets for shot in self._log.tries(target.name))
+        return [(s, p) for s in shots if s.status is Status.KEPT and (p := self._point(s))]
+
+    async def shoot_once(self, targets: Sequence[Target], ring: Ring) -> None:
+        for target in targets:
+            while self._is_open(target):
+                place = ring.at(self._azimuth(target), target.z_m, target.inset_m)
+                await self._shooter.shoot(target, self._pose.aim_at(place))
+
+    async def shoot_wall(self, targets: Sequence[Target], expected: Ring) -> Ring | None:
+        """Obstacles show only against the whole ring. Returns it, if it can be fitted."""
+        while True:
+            await self.shoot_once(targets, expected)
+            ring = await self.screen(targets)
+            if not any(map(self._is_open, targets)):
+                return ring
+
+    async def screen(self, targets: Sequence[Target]) -> Ring | None:
+        kept = self.kept(targets)
+        try:
+            ring, stray = await asyncio.to_thread(fit_ring, [point for _, point in kept])
+        except InputError:
+            return None
+        if len(kept) >= _FEWEST_TO_SCREEN and any(stray):
+            await self._journal.mark_stray(
+                {
+                    shot.number: f"it lies {abs(ring.inset_of(point)):.2f} m off the wall"
+                    for (shot, point), is_stray in zip(kept, stray, strict=True)
+                    if is_stray
+                }
+            )
+        return ring
+
+    async def shoot_floor(self, targets: Sequence[Target], ring: Ring, known: list[Point]) -> None:
+        """Points found are added to `known`. An operator's eye needs no screening."""
+        for target in targets:
+            while self._is_open(target):
+                place = ring.at(self._azimuth(target), target.z_m, target.inset_m)
+                z_m = floor.height_near(place, known)
+                for shot in self._log.tries(target.name):
+                    if hit := self._point(shot):
+                        z_m = floor.corrected_height(z_m, hit, ring)
+                aim = self._pose.aim_at(floor.clear_of_tripod(place._replace(z_m=z_m), self._pose))
+                if self._shooter.motorised:
+                    screen = partial(self._why_not_floor, z_m, ring)
+                    await self._shooter.shoot(target, aim, screen=screen)
+                else:
+                    aim = aim if known else aim._replace(zenith_rad=math.nan)
+                    await self._shooter.shoot(target, aim)
+            known += [point for _, point in self.kept([target])]
+
+    async def shoot_dip_plate(self, target: Target, layout: Layout) -> None:
+        def why_not(point: Point) -> str | None:
+            hit = self._pose.to_survey(point)
+            height_m = hit.z_m - layout.base_z_m
+            if abs(height_m) > _DIP_PLATE_WITHIN_M or layout.ring.inset_of(hit) < 0.05:
+                return f"it is no dip plate, {height_m:.2f} m above the foot or on the wall"
+            return None
+
+        while self._is_open(target):
+            await self._shooter.shoot(target, None, by_hand=True, screen=why_not)
+
+    def _why_not_floor(self, expected_z_m: float, ring: Ring, point: Point) -> str | None:
+        return floor.why_stray(expected_z_m, self._pose.to_survey(point), ring)
+
+    def _point(self, shot: Shot) -> Point | None:
+        return shot.point() if self._own_frame else self._log.placed(shot)
+
+    def _is_open(self, target: Target) -> bool:
+        return self._log.is_open(target.name, MOST_TRIES)
+
+    def _azimuth(self, target: Target) -> float:
+        return target.azimuths_rad[len(self._log.tries(target.name))]

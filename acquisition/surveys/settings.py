@@ -1,0 +1,100 @@
+"""How a survey is to be made, and the conditions that it is made in."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from acquisition.config.values import Angle, Length, Positive, Pressure, Section, Temperature
+from drivers.total_stations.instrument import Air
+from engine.errors import InputError
+from engine.survey.geometry import GON_RAD, Ring
+from engine.survey.plan import Grid
+from engine.survey.references import Tolerances
+
+
+def _printable(text: str) -> str:
+    if not text.isprintable():
+        raise InputError("must be one line of printable characters")
+    return text
+
+
+def _between(least: float, most: float, cause: str) -> AfterValidator:
+    def check(value: float) -> float:
+        if not least <= value <= most:
+            raise InputError(f"must be {cause}")
+        return value
+
+    return AfterValidator(check)
+
+
+Label = Annotated[str, Field(min_length=1, max_length=120), AfterValidator(_printable)]
+Bearing = Annotated[Angle, _between(0, math.tau + 1e-9, "0 to 360 deg")]
+Weather = Annotated[Temperature, _between(-60, 90, "-60 to 90 degC")]
+
+
+class Welds(Section):
+    """Vertical welds, evenly spaced round the shell, the first seen at `hz`."""
+
+    hz: Bearing
+    count: Annotated[int, Field(ge=1, le=100)] = 1
+    course: Annotated[int, Field(ge=1, le=100)] | None = None
+
+
+class Settings(Section):
+    operator: Label | None = None
+    manual: bool = False
+    marks: Annotated[int, Field(ge=2, le=8)] | None = None
+    points: Annotated[int, Field(ge=8, le=360)] | None = None
+    sets: Annotated[int, Field(ge=2, le=10)] = 2
+    avoid: Annotated[tuple[tuple[Bearing, Bearing], ...], Field(max_length=50)] = ()
+    welds: Annotated[tuple[Welds, ...], Field(max_length=200)] = ()
+    floor: bool = True
+    dip_plate: bool | None = None
+    two_faces: bool = False
+    shoot_voided_again: bool = False
+    distance_tolerance: Annotated[Length, _between(1e-4, 0.002, "0.1 to 2 mm")] = 0.002
+    angle_tolerance: Annotated[Angle, Positive] = 0.01 * GON_RAD
+    air_temperature: Weather | None = None
+    air_pressure: Annotated[Pressure, _between(4e4, 1.2e5, "400 to 1200 hPa")] | None = None
+    shell_temperature: Weather | None = None
+    instrument_model: Label | None = None
+    instrument_serial: Label | None = None
+
+    @model_validator(mode="after")
+    def _air_is_whole(self) -> Self:
+        if (self.air_temperature is None) != (self.air_pressure is None):
+            raise InputError("give the air's temperature and its pressure together")
+        return self
+
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any]) -> Self:
+        """From `model_dump`, whose quantities are already in SI."""
+        welds = tuple(Welds.model_construct(**each) for each in stored["welds"])
+        avoid = tuple(map(tuple, stored["avoid"]))
+        return cls.model_construct(**stored | {"welds": welds, "avoid": avoid})
+
+    @property
+    def air(self) -> Air | None:
+        if self.air_temperature is None or self.air_pressure is None:
+            return None
+        return Air(self.air_temperature, self.air_pressure)
+
+    @property
+    def tolerances(self) -> Tolerances:
+        return Tolerances(self.distance_tolerance, self.angle_tolerance)
+
+    def grid(self, courses_m: Sequence[tuple[float, float]], ring: Ring | None) -> Grid:
+        """Welds can be placed only once the tank's `ring` is found."""
+        welds_rad = [
+            [
+                ring.azimuth_seen_at(welds.hz) + math.tau * index / welds.count
+                for welds in self.welds
+                if ring and welds.course in (None, course)
+                for index in range(welds.count)
+            ]
+            for course in range(1, len(courses_m) + 1)
+        ]
+        dip_plate = bool(self.dip_plate)
+        return Grid(courses_m, welds_rad, self.points, self.sets, self.avoid, self.floor, dip_plate)

@@ -1,0 +1,110 @@
+"""Taking one shot, by the motors or by the operator's hand, and storing it."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from acquisition.surveys.desk import Desk, Prompt
+from acquisition.surveys.journal import Journal
+from drivers.total_stations.instrument import Instrument, Measurement
+from engine.survey.geometry import Aim, Point
+from engine.survey.log import ON_THE_TANK, Purpose, Shot, Status
+from engine.survey.plan import Target
+
+# The two faces must agree to this and to an angle; otherwise one of them hit something else.
+_FACES_AGREE_M = 0.02
+_FACES_AGREE_RAD = 0.002
+
+Screen = Callable[[Point], str | None]  # why a point, in its station's frame, is not the one meant
+
+
+class Shooter:
+    """With no `instrument`, readings are typed in."""
+
+    def __init__(
+        self, journal: Journal, desk: Desk, instrument: Instrument | None, motorised: bool
+    ) -> None:
+        self.journal = journal
+        self.instrument = instrument
+        self.motorised = motorised
+        self._desk = desk
+
+    async def shoot(
+        self,
+        target: Target,
+        aim: Aim | None,
+        *,
+        by_hand: bool = False,
+        screen: Screen | None = None,
+    ) -> Shot:
+        """A zenith angle that is NaN is left to the operator."""
+        by_hand = by_hand or not self.motorised
+        shot = self._shot(target, await self._take(target, aim, by_hand, face=1))
+        two_faces = self.journal.survey.settings.two_faces and target.purpose in ON_THE_TANK
+        if two_faces and shot.aim and shot.status is Status.KEPT:
+            second = await self._take(target, shot.aim.reversed(), not self.motorised, face=2)
+            shot = _paired(shot, self._shot(target, second))
+        point = shot.point()
+        if screen and point and shot.status is Status.KEPT and (reason := screen(point)):
+            shot = replace(shot, status=Status.STRAY, reason=reason)
+        return await self._store(shot)
+
+    async def repeat(self, target: Target) -> Shot:
+        """Measure again without touching the aim."""
+        measurement = await self.instrument.measure() if self.instrument else None
+        return await self._store(self._shot(target, measurement))
+
+    async def _take(
+        self, target: Target, aim: Aim | None, by_hand: bool, face: int
+    ) -> Measurement | None:
+        if by_hand:
+            answer = await self._desk.ask(self._prompt(target, aim, face))
+            if answer.reading:
+                return Measurement(answer.reading.aim, answer.reading.slope_m)
+            if answer.skip:
+                return None
+        elif self.instrument and aim:
+            await self.instrument.turn(aim)
+        return await self.instrument.measure() if self.instrument else None
+
+    def _prompt(self, target: Target, aim: Aim | None, face: int) -> Prompt:
+        return Prompt(
+            id=f"{len(self.journal.log.shots) + 1}.{face}.{target.name}",
+            target=target.name,
+            description=target.description,
+            hz_rad=aim.hz_rad if aim else None,
+            zenith_rad=aim.zenith_rad if aim and not math.isnan(aim.zenith_rad) else None,
+            face=face,
+            typed=self.instrument is None,
+            may_skip=target.purpose is not Purpose.REFERENCE,
+        )
+
+    def _shot(self, target: Target, measured: Measurement | None) -> Shot:
+        shot = Shot(0, self.journal.log.station.number, target.name, target.purpose, time.time())
+        if measured is None:
+            return replace(shot, status=Status.SKIPPED)
+        return replace(
+            shot,
+            aim=measured.aim,
+            slope_m=measured.slope_m,
+            code=measured.code,
+            warning=measured.warning,
+            status=Status.KEPT if measured.polar else Status.MISSED,
+        )
+
+    async def _store(self, shot: Shot) -> Shot:
+        shot = await self.journal.add_shot(shot)
+        self._desk.acknowledge()
+        return shot
+
+
+def _paired(first: Shot, second: Shot) -> Shot:
+    pair = replace(first, code=second.code or first.code, warning=second.warning or first.warning)
+    one, other = first.point(), second.point()
+    if one is None or other is None or second.aim is None:
+        return replace(pair, status=second.status, reason="face 2 gave no point")
+    pair = replace(pair, reverse=Measurement(second.aim, second.slope_m).polar)
+    if (gap_m := math.dist(one, other)) > _FACES_AGREE_M + _FACES_AGREE_RAD * math.hypot(*one):
+        return replace(pair, status=Status.STRAY, reason=f"the faces differ by {gap_m:.3f} m")
+    return pair

@@ -1,0 +1,106 @@
+"""A Leica total station read by GSI Online. The operator aims it, and sets it to reflectorless."""
+
+import asyncio
+import math
+
+from drivers.points.gsi_words import Word, split_words
+from drivers.total_stations.instrument import (
+    Air,
+    Identity,
+    InstrumentError,
+    Measurement,
+    NoReplyError,
+)
+from drivers.total_stations.line import Line
+from engine.errors import InputError
+from engine.survey.geometry import Aim
+
+_SERIAL, _TYPE, _HZ, _ZENITH, _SLOPE = 12, 13, 21, 22, 31
+_UNKNOWN_COMMAND = "@W127"
+_NO_DISTANCE = "@E139"
+_BUSY = "@W100"
+_FAULTS = {
+    _BUSY: "the instrument is busy",
+    _UNKNOWN_COMMAND: "the instrument does not know the command",
+    "@E158": "the tilt correction failed; level the instrument",
+}
+_TRIES = 3
+_BUSY_WAIT_S = 0.2
+
+
+class GsiOnline:
+    """Replies carry no id. So each shot follows a request whose reply is like no shot's:
+    whatever comes before that reply is late, and dropped."""
+
+    def __init__(self, line: Line, timeout_s: float) -> None:
+        self._line = line
+        self._timeout_s = timeout_s
+
+    async def prepare(self, air: Air | None) -> Identity:
+        serial = await self._setting(_SERIAL)
+        return Identity(await self._setting(_TYPE) or "GSI instrument", serial)
+
+    async def turn(self, aim: Aim) -> None:
+        raise InstrumentError("GSI Online cannot turn an instrument")
+
+    async def measure(self) -> Measurement:
+        for _ in range(_TRIES):
+            try:
+                await self._setting(_SERIAL)
+                return _measurement(await self._ask("GET/M/WI21/WI22/WI31", None))
+            except NoReplyError as error:
+                fault = str(error)
+                await asyncio.sleep(_BUSY_WAIT_S)
+        raise InstrumentError(fault)
+
+    async def _setting(self, index: int) -> str | None:
+        word = _words(await self._ask(f"GET/I/WI{index}", index)).get(index)
+        return "".join(filter(str.isprintable, word.text())) if word else None
+
+    async def _ask(self, command: str, setting: int | None) -> str:
+        try:
+            async with asyncio.timeout(self._timeout_s):
+                await self._line.send(f"{command}\r\n".encode("ascii"))
+                while True:
+                    reply = (await self._line.receive()).decode("latin-1").strip()
+                    if _answers(reply, setting):
+                        return reply
+        except TimeoutError:
+            raise NoReplyError(
+                f"no reply to {command} in {self._timeout_s:g} s; check the cable and the baud "
+                "rate, and that the instrument is on with its interface set to GSI"
+            ) from None
+
+
+def _answers(reply: str, setting: int | None) -> bool:
+    words = _words(reply)
+    if setting is not None:
+        return setting in words or reply == _UNKNOWN_COMMAND
+    return bool(reply) and set(words) not in ({_SERIAL}, {_TYPE})
+
+
+def _words(reply: str) -> dict[int, Word]:
+    try:
+        return {word.index: word for word in split_words(reply)}
+    except InputError:
+        return {}
+
+
+def _measurement(reply: str) -> Measurement:
+    if reply == _NO_DISTANCE:
+        return Measurement(None, None, 139, f"no echo from the target ({reply})")
+    if reply.startswith("@"):
+        fault = f"{_FAULTS.get(reply, 'the instrument reports a fault')} ({reply[:8]!r})"
+        raise NoReplyError(fault) if reply == _BUSY else InstrumentError(fault)
+    words = _words(reply)
+    try:
+        hz_rad, zenith_rad = words[_HZ].angle_rad(), words[_ZENITH].angle_rad()
+        slope_m = words[_SLOPE].length_m() if _SLOPE in words else None
+    except (KeyError, InputError):
+        hz_rad = zenith_rad = None
+    if hz_rad is None or zenith_rad is None:
+        raise NoReplyError(f"{reply[:80]!r} is not a measurement")
+    aim = Aim(hz_rad % math.tau, zenith_rad % math.tau)
+    if slope_m is None or slope_m <= 0:
+        return Measurement(aim, None, warning="the instrument gave no distance")
+    return Measurement(aim, slope_m)

@@ -1,0 +1,57 @@
+"""What every total station offers, whatever its protocol."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from engine.errors import UnavailableError
+from engine.survey.geometry import Aim, Polar
+
+
+class InstrumentError(UnavailableError):
+    """Work cannot go on until someone sees to the instrument or its line."""
+
+
+class NoReplyError(InstrumentError):
+    """No usable reply came in time. The request may be made again."""
+
+
+@dataclass(frozen=True)
+class Identity:
+    name: str
+    serial: str | None = None
+    firmware: str | None = None
+    motorised: bool = False
+    additive_constant_m: float | None = None
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """`polar` is None unless the instrument vouched for a distance; `aim` is the angles read."""
+
+    aim: Aim | None
+    slope_m: float | None
+    code: int = 0
+    warning: str | None = None
+
+    @property
+    def polar(self) -> Polar | None:
+        if self.aim is None or self.slope_m is None:
+            return None
+        return Polar(*self.aim, self.slope_m)
+
+
+@dataclass(frozen=True)
+class Air:
+    temperature_c: float
+    pressure_pa: float
+
+
+class Instrument(Protocol):
+    async def prepare(self, air: Air | None) -> Identity:
+        """Identify the instrument and set it to shoot without a prism."""
+
+    async def turn(self, aim: Aim) -> None:
+        """Drive the motors. Only for an instrument that says it has them."""
+
+    async def measure(self) -> Measurement:
+        """Shoot where the telescope points now."""

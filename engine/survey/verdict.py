@@ -1,0 +1,147 @@
+"""A survey against the rules of API MPMS 2.2D, as La Rosa 2011 gives them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Literal
+
+from engine.fitting.result import ShellFit
+from engine.survey.analysis import Analysis, Spot
+from engine.survey.geometry import Ring, turn_between
+from engine.survey.log import Layout, Log, Purpose
+from engine.survey.plan import (
+    SET_FROM_SEAM,
+    WELD_CLEARANCE_M,
+    Grid,
+    fewest_points,
+    set_name
+)
+
+_LEAST_DIAMETER_M = 5.0
+_MOST_TILT_MM_PER_M = 30.0
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A note fails nothing: it says what was not, or could not be, shown."""
+
+    rule: str
+    outcome: Literal["passed", "failed", "note"]
+    text: str
+
+
+def passes(findings: Sequence[Finding]) -> bool:
+    return all(finding.outcome != "failed" for finding in findings)
+
+
+def judge(log: Log, analysis: Analysis, grid: Grid, layout: Layout | None) -> tuple[Finding, ...]:
+    """With no `layout`, the points were not shot to a plan of ours."""
+    if analysis.fit is None:
+        return (Finding("shell", "failed", f"The shell cannot be fitted: {analysis.trouble}."),)
+    wall = analysis.used(Purpose.WALL)
+    radius_m = fmean(partition.radius_m for partition in analysis.fit.partitions)
+    findings = [*_range(analysis.fit, radius_m), *_sets(wall, grid, radius_m, layout is not None)]
+    if layout is None:
+        findings.append(Finding("references", "note", "No reference checks are on record."))
+    else:
+        findings += [_welds(wall, grid, layout.ring), *_references(log), *_bottom(analysis, grid)]
+    if warned := sum(spot.used and spot.shot.code != 0 for spot in analysis.spots):
+        text = f"Shots used that carry a warning from the instrument: {warned}."
+        findings.append(Finding("warnings", "note", text))
+    return tuple(findings)
+
+
+def _rule(rule: str, holds: bool, text: str) -> Finding:
+    return Finding(rule, "passed" if holds else "failed", text)
+
+
+def _range(fit: ShellFit, radius_m: float) -> Iterator[Finding]:
+    text = f"The diameter is {2 * radius_m:.3f} m; the method is for tanks over 5 m."
+    yield _rule("diameter", 2 * radius_m > _LEAST_DIAMETER_M, text)
+    if fit.tilt_mm_per_m is None:
+        yield Finding("tilt", "note", "The points do not fix the tilt.")
+    else:
+        text = f"The tilt is {fit.tilt_mm_per_m:.1f} mm/m; the method allows 30 mm/m."
+        yield _rule("tilt", fit.tilt_mm_per_m <= _MOST_TILT_MM_PER_M, text)
+
+
+def _sets(wall: Sequence[Spot], grid: Grid, radius_m: float, planned: bool) -> list[Finding]:
+    if not grid.courses_m:
+        return [Finding("points", "failed", "With no tank file, the courses are not known.")]
+    fewest, (nearest, furthest) = fewest_points(math.tau * radius_m), SET_FROM_SEAM
+    few, misplaced = [], []
+    for course, (foot_m, top_m) in enumerate(grid.courses_m, 1):
+        for side, number, seam_m in (("lower", 1, foot_m), ("upper", grid.sets, top_m)):
+            if planned:
+                prefix = f"{set_name(course, number)}-"
+                heights = [spot.height_m for spot in wall if spot.shot.target.startswith(prefix)]
+            else:
+                low_m, high_m = sorted((seam_m, (foot_m + top_m) / 2))
+                heights = [spot.height_m for spot in wall if low_m <= spot.height_m < high_m]
+            if len(heights) < fewest:
+                few.append(f"course {course} {side} ({len(heights)})")
+            part = abs(fmean(heights or [seam_m]) - seam_m) / (top_m - foot_m)
+            if heights and not nearest <= part <= furthest:
+                misplaced.append(f"course {course} {side} ({part:.2f})")
+    findings = [
+        Finding("points", "failed", f"Sets with fewer than {fewest} points: {', '.join(few)}.")
+        if few
+        else Finding("points", "passed", f"Each course has two sets of {fewest} points or more.")
+    ]
+    if planned and misplaced:
+        text = f"Sets not 1/5 to 1/4 of the course from their seam: {', '.join(misplaced)}."
+        findings.append(Finding("heights", "failed", text))
+    elif planned:
+        text = "The sets lie 1/5 to 1/4 of the course from their seams."
+        findings.append(Finding("heights", "passed", text))
+    return findings
+
+
+def _welds(wall: Sequence[Spot], grid: Grid, ring: Ring) -> Finding:
+    if not any(grid.welds_rad):
+        text = "No vertical welds were stated, so the clearance from them was not checked."
+        return Finding("welds", "note", text)
+    close = [
+        str(spot.shot.number)
+        for course, (foot_m, top_m) in enumerate(grid.courses_m, 1)
+        for weld in grid.welds_rad[course - 1]
+        for spot in wall
+        if foot_m <= spot.height_m < top_m
+        and abs(turn_between(weld, spot.azimuth_rad or 0.0)) * ring.radius_m < WELD_CLEARANCE_M
+    ]
+    if close:
+        return Finding("welds", "failed", f"Shots within 300 mm of a weld: {', '.join(close)}.")
+    return Finding("welds", "passed", "Every shot is 300 mm or more from the stated welds.")
+
+
+def _references(log: Log) -> Iterator[Finding]:
+    if unchecked := sum(shot.purpose is not Purpose.REFERENCE for shot in log.unconfirmed()):
+        text = f"Shots with no reference check after them, which no table uses: {unchecked}."
+        yield Finding("references", "failed", text)
+    else:
+        text = "Every shot used lies between two reference checks that passed."
+        yield Finding("references", "passed", text)
+    if any(check.kind == "driven" for check in log.checks):
+        text = "Reference checks were driven by the motors: they tested distances, not angles."
+        yield Finding("kind of check", "note", text)
+    else:
+        text = "Reference marks were sighted: the checks tested distances and angles."
+        yield Finding("kind of check", "passed", text)
+    for station in log.stations:
+        if station.joined_by == "shell":
+            text = f"Station {station.number} was joined by the shell and floor, not by marks."
+            yield Finding("stations", "note", text)
+        elif station.misfit_m is not None:
+            misfit = f"{1000 * station.misfit_m:.1f} mm"
+            text = f"Station {station.number} was joined by marks, to {misfit}."
+            yield Finding("stations", "passed", text)
+
+
+def _bottom(analysis: Analysis, grid: Grid) -> Iterator[Finding]:
+    if not analysis.used(Purpose.FLOOR):
+        text = "The floor was not shot; the tank file's bottom is used."
+        yield Finding("floor", "failed" if grid.floor else "note", text)
+    if not analysis.used(Purpose.DIP_PLATE):
+        text = "The dip plate was not shot; the tank file's dip point is used."
+        yield Finding("dip plate", "failed" if grid.dip_plate else "note", text)
