@@ -44,10 +44,8 @@ def _not_negative(value: float) -> float:
 
 
 def _beside_file(path: Path, info: ValidationInfo) -> Path:
-    """The context's `locate`, where there is one, confines an uploaded file to its companions."""
-    context = info.context or {}
-    locate: Callable[[Path], Path] = context.get("locate", context.get("folder", Path()).joinpath)
-    return locate(path)
+    folder: Path = (info.context or {}).get("folder", Path())
+    return folder / path
 
 
 def _existing(path: Path) -> Path:

@@ -1,0 +1,75 @@
+import pkgutil
+import sqlite3
+from contextlib import closing
+from importlib import import_module
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from sqlalchemy import func, insert, select
+
+from acquisition.store import schema
+from acquisition.store.database import open_database
+from acquisition.store.engines import DatabaseInUseError
+from acquisition.store.schema.base import metadata, sites
+from engine.errors import InputError, UnavailableError
+
+
+async def test_the_migrations_make_the_schema(database_url):
+    for module in pkgutil.iter_modules(schema.__path__):
+        import_module(f"{schema.__name__}.{module.name}")
+    with open_database(database_url, "north") as database:
+        differences = await database.read(
+            lambda connection: compare_metadata(MigrationContext.configure(connection), metadata)
+        )
+    assert differences == []
+
+
+def test_a_second_writer_for_a_site_is_refused_until_the_first_has_gone(database_url):
+    with open_database(database_url, "north") as first:
+        with pytest.raises(DatabaseInUseError), open_database(database_url, "north"):
+            pass
+        site_id = first.site_id
+    with open_database(database_url, "north") as second:
+        assert second.site_id == site_id
+
+
+async def test_work_that_fails_leaves_nothing_behind(database_url):
+    def half_done(connection):
+        connection.execute(insert(sites).values(name="half", rolled_up_to=0))
+        raise InputError("refused")
+
+    with open_database(database_url, "north") as database:
+        with pytest.raises(InputError):
+            await database.write(half_done)
+        assert await database.read(lambda c: c.scalar(select(func.count()).select_from(sites))) == 1
+
+
+async def test_readers_cannot_write(database_url):
+    adding = insert(sites).values(name="other", rolled_up_to=0)
+    with (
+        open_database(database_url, "north") as database,
+        pytest.raises(UnavailableError, match=r"read.?only"),
+    ):
+        await database.read(lambda connection: connection.execute(adding))
+
+
+def test_a_database_from_a_later_release_is_refused(tmp_path):
+    url = f"sqlite:///{tmp_path}/site.db"
+    with open_database(url, "north"):
+        pass
+    with closing(sqlite3.connect(tmp_path / "site.db")) as connection, connection:
+        connection.execute("UPDATE alembic_version SET version_num = '9999'")
+    with pytest.raises(InputError, match="schema 9999"), open_database(url, "north"):
+        pass
+
+
+def test_a_file_that_is_no_database_is_named_and_left_alone(tmp_path):
+    file = tmp_path / "site.db"
+    file.write_text("level_m,volume_m3\n" * 100)
+    with (
+        pytest.raises(UnavailableError, match=r"site\.db: file is not a database"),
+        open_database(f"sqlite:///{file}", "north"),
+    ):
+        pass
+    assert file.read_text() == "level_m,volume_m3\n" * 100

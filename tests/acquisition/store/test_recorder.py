@@ -1,0 +1,102 @@
+import asyncio
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from acquisition.config.history import History
+from acquisition.health import Health
+from acquisition.store import recorder as recording
+from acquisition.store.database import open_database
+from acquisition.store.recorder import Recorder
+from tests.support.history import MIDNIGHT, state, stored
+
+
+@pytest.fixture
+def sqlite(tmp_path):
+    with open_database(f"sqlite:///{tmp_path}/site.db", "north") as database:
+        yield database
+
+
+async def seconds_kept(database, settings, states):
+    recorder = Recorder(database, History.model_validate(settings), Health())
+    for each in states:
+        recorder.add(each)
+    await recorder.flush()
+    return [each.time - MIDNIGHT for each in await stored(database)]
+
+
+async def test_every_reading_is_stored_by_default_and_a_failure_once_a_heartbeat(sqlite):
+    states = [state(MIDNIGHT + n, 1.0 if n < 3 else None) for n in range(70)]
+    assert await seconds_kept(sqlite, {}, states) == [0, 1, 2, 3, 63]
+
+
+async def test_a_deadband_keeps_changes_quality_and_the_heartbeat(sqlite):
+    levels = [1.0, 1.0004, 1.0008, 1.0012, 1.0012, None, *[1.0012] * 12]
+    states = [state(MIDNIGHT + n, level) for n, level in enumerate(levels)]
+    states.append(state(MIDNIGHT + 18, 1.0012, temperature_c=20.2))
+    settings = {"deadband": "1 mm", "heartbeat": "10 s"}
+    assert await seconds_kept(sqlite, settings, states) == [0, 3, 5, 6, 16, 18]
+
+
+async def test_a_clock_that_steps_back_does_not_silence_the_heartbeat(sqlite):
+    states = [state(MIDNIGHT + after, 1.0) for after in (5000, 10, 20, 70)]
+    assert await seconds_kept(sqlite, {"deadband": "1 mm"}, states) == [10, 70, 5000]
+
+
+async def test_what_waits_is_written_when_the_recorder_stops(database):
+    recorder = Recorder(database, History(), Health())
+    task = asyncio.create_task(recorder.run())
+    await asyncio.sleep(0)
+    recorder.add(state(MIDNIGHT, 1.0))
+    task.cancel()
+    with pytest.raises(asyncio.CancelledError):
+        await task
+    assert len(await stored(database)) == 1
+
+
+async def test_a_full_disk_is_reported_bounded_and_recovered_from(sqlite, monkeypatch):
+    monkeypatch.setattr(recording, "MOST_WAITING", 500)
+    health = Health()
+    recorder = Recorder(sqlite, History(), health)
+    await sqlite.write(lambda c: c.exec_driver_sql("PRAGMA max_page_count=1").all())
+    for n in range(800):
+        recorder.add(state(MIDNIGHT + n, float(n)))
+    await recorder.flush()
+    assert "disk is full" in health.problems["history"]
+    assert (recorder.waiting, recorder.lost) == (500, 300)
+
+    await sqlite.write(lambda c: c.exec_driver_sql("PRAGMA max_page_count=100000").all())
+    await recorder.flush()
+    assert health.problems == {}
+    assert [s.inventory.level_m for s in await stored(sqlite)] == list(range(300, 800))
+
+
+async def test_a_lock_held_by_another_program_loses_nothing(sqlite, tmp_path):
+    health = Health()
+    recorder = Recorder(sqlite, History(), health)
+    recorder.add(state(MIDNIGHT, 1.0))
+    with closing(sqlite3.connect(tmp_path / "site.db")) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        await recorder.flush()
+        assert "locked" in health.problems["history"]
+    await recorder.flush()
+    assert (health.problems, len(await stored(sqlite))) == ({}, 1)
+
+
+async def test_postgresql_going_away_loses_nothing(postgresql):
+    health = Health()
+    with open_database(postgresql.new_database(), "north") as database:
+        recorder = Recorder(database, History(), health)
+        recorder.add(state(MIDNIGHT, 1.0))
+        await recorder.flush()
+        postgresql.stop()
+        try:
+            recorder.add(state(MIDNIGHT + 1, 2.0))
+            await recorder.flush()
+            assert "not available" in health.problems["history"]
+        finally:
+            postgresql.start()
+        await recorder.flush()
+        assert health.problems == {}
+        assert [s.inventory.level_m for s in await stored(database)] == [1, 2]
