@@ -92,6 +92,7 @@ class Mqtt(Section):
     every: Duration = 0.0
     backlog: Annotated[ByteSize, AfterValidator(_size)] = ByteSize(200_000_000)
     replay_delay: Duration = 5.0
+    replay_per_second: int = Field(default=1000, ge=1)
     plain: bool = True
     sparkplug: Annotated[Sparkplug | None, BeforeValidator(_on_or_off)] = None
 

@@ -61,8 +61,10 @@ class Alarms:
         """The kinds that are active and not shelved, the most urgent first."""
         return self._annunciated.get(tank_id, ())
 
-    def standing(self) -> list[Alarm]:
-        """All that are not normal: the most urgent kinds first, and among them the newest."""
+    def standing(self, tank_id: str | None = None) -> list[Alarm]:
+        """Those that are not normal: the most urgent kinds first, and among them the newest."""
+        if tank_id is not None:
+            return [a for kind in PRIORITIES if (a := self._standing.get((tank_id, kind)))]
         order = list(PRIORITIES)
         return sorted(
             self._standing.values(), key=lambda a: (order.index(a.kind), -(a.raised_at or 0))
@@ -226,7 +228,6 @@ class Alarms:
             self._standing.pop((alarm.tank_id, alarm.kind), None)
         else:
             self._standing[alarm.tank_id, alarm.kind] = alarm
-        of_tank = (self._alarm(alarm.tank_id, kind) for kind in PRIORITIES)
         self._annunciated[alarm.tank_id] = tuple(
-            a.kind for a in of_tank if a.active and a.shelved_until is None
+            a.kind for a in self.standing(alarm.tank_id) if a.active and a.shelved_until is None
         )

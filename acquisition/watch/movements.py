@@ -72,7 +72,7 @@ class Movements:
         )
 
     async def save(self, everything: bool = False) -> None:
-        """A movement is stored with its tank's memory, so a restart cannot find it a second time."""
+        """A movement is stored with its tank's memory, so a restart cannot find it again."""
         async with self._saving:
             found, self._unsaved = self._unsaved, deque(maxlen=_MOST_UNSAVED)
             tanks, self._to_remember = self._to_remember, set()

@@ -6,7 +6,7 @@ from typing import Any
 from engine.inventory.state import Inventory, Motion, TankState
 from engine.tables.capacity import CapacityTable
 from engine.watch.movements import Movement, MovementDetector, Thresholds
-from engine.watch.samples import Sample, Sampler, area_m2, shrinkage
+from engine.watch.samples import Sample, Sampler, area_m2
 
 UNKNOWN = Motion()
 AT_REST = Motion("at-rest", 0.0)
@@ -36,10 +36,10 @@ class MotionWatch:
         figures = state.inventory
         if figures.level_m is None or figures.tov_m3 is None or state.table_id is None:
             return UNKNOWN
-        if self._sampler.add(state.time, figures):
+        if self._sampler.add(state):
             area = area_m2(self._table_by_id(state.table_id), figures.level_m)
             oil_m3 = figures.tov_m3 - (figures.free_water_m3 or 0.0)
-            self.detector.add(self._sampler.take(oil_m3 / area, shrinkage(state)))
+            self.detector.add(self._sampler.take(oil_m3 / area))
             speed_m_s = self.detector.speed_m_s()
             self._motion = UNKNOWN if speed_m_s is None else _motion(speed_m_s * area, figures)
         return self._motion

@@ -8,15 +8,18 @@ Both ends are then dated back to where the level turned.
 from collections import deque
 from collections.abc import Callable
 from itertools import pairwise
+from statistics import linear_regression
 from typing import Any, Literal, NamedTuple
 
-from engine.watch.samples import Noise, Sample, between, speed_m_s
+from engine.watch.samples import Noise, Sample, between, probe_doubt_m, speed_m_s
 
 MovementKind = Literal["fill", "draw"]
 
-_NEIGHBOURS = 6
+_RECENT = 7
+_NEIGHBOURS = 3
 _NEIGHBOURHOOD_S = 300.0
 _SHORTEST_PAUSE_S = 60.0
+_SHORTEST_REST_S = 40.0
 
 
 class Thresholds(NamedTuple):
@@ -44,12 +47,23 @@ class Movement(NamedTuple):
     closing: Gauging | None = None
     interrupted: bool = False
 
+    def moved(self, figure: Literal["tov_m3", "gsv_m3", "nsv_m3"]) -> float | None:
+        """What a fill brought in, or a draw took out."""
+        before, after = getattr(self.opening, figure), getattr(self.closing, figure, None)
+        if before is None or after is None:
+            return None
+        return float(after - before if self.kind == "fill" else before - after)
 
-class _Turn(NamedTuple):
+
+class _Turn:
     """Where the level last turned, with the samples beside it that lie outside the movement."""
 
-    sample: Sample
-    beside: list[Sample]
+    __slots__ = ("beside", "doubt_m", "left", "sample")
+
+    def __init__(self, sample: Sample, beside: list[Sample]) -> None:
+        self.sample, self.beside = sample, beside
+        self.left = sample  # the last sample that was still level with it
+        self.doubt_m = 0.0  # the most that the correction may have erred since
 
     def gauging(self, noise_m: float) -> Gauging:
         """The turn was picked for being extreme, so its neighbours give the fairer level."""
@@ -63,7 +77,7 @@ class _Turn(NamedTuple):
         ] or [turn]
         columns: list[Any] = list(zip(*alike, strict=True))[1:5]
         means: list[Any] = [None if None in c else sum(c) / len(c) for c in columns]
-        return Gauging(turn.time, *means)
+        return Gauging(self.left.time, *means)
 
 
 class _Run:
@@ -88,7 +102,7 @@ class MovementDetector:
     ) -> None:
         self.thresholds = thresholds
         self._tank_id, self._report = tank_id, report
-        self._recent: deque[Sample] = deque(maxlen=_NEIGHBOURS + 1)
+        self._recent: deque[Sample] = deque(maxlen=_RECENT)
         self._suspect: Sample | None = None
         self._noise = Noise()
         self._starts: dict[int, _Turn] = {}
@@ -116,16 +130,16 @@ class MovementDetector:
         recent, run = self._recent, self._run
         if len(recent) < 3 or recent[-3].outages != recent[-1].outages:
             return None
-        first = next(sample for sample in recent if sample.outages == recent[-1].outages)
-        lately_m_s = speed_m_s(first, recent[-1])
+        span_s = recent[-1].watched_s - recent[0].watched_s
         if self._is_brisk():
-            return lately_m_s
+            times, levels = [s.watched_s for s in recent], [s.corrected_m for s in recent]
+            lately_m_s = linear_regression(times, levels).slope
+            if run is None or abs(lately_m_s - run.speed_m_s) * span_s > self._sure_m / 2:
+                return lately_m_s
         if run is None:
-            return 0.0
-        span_s = recent[-1].watched_s - first.watched_s
-        if abs(run.speed_m_s - lately_m_s) * span_s < self._sure_m / 2:
-            return run.speed_m_s
-        return lately_m_s if lately_m_s * run.sign * span_s > self._sure_m / 2 else 0.0
+            return 0.0 if span_s >= _SHORTEST_REST_S else None
+        stalled_s = recent[-1].watched_s - run.end.sample.watched_s
+        return run.speed_m_s if abs(run.speed_m_s) * stalled_s < self._sure_m else 0.0
 
     def memory(self) -> dict[str, Any]:
         """Plain values from which `recall` goes on after a restart."""
@@ -169,9 +183,9 @@ class MovementDetector:
             7 * self._noise.sd_m,
             3 * self.thresholds.slowest_draw_m_s * (last.watched_s - first.watched_s),
         )
-        if abs(change_m) < least_m + _thermal_doubt_m(first, last):
+        if abs(change_m) < least_m + probe_doubt_m(first, last) + last.blind_m - first.blind_m:
             return False
-        return all((b.level_m - a.level_m) * change_m > 0 for a, b in pairwise(recent))
+        return sum((b.level_m - a.level_m) * change_m <= 0 for a, b in pairwise(recent)) <= 1
 
     def _accept(self, sample: Sample) -> None:
         recent = self._recent
@@ -188,17 +202,24 @@ class MovementDetector:
         return self.thresholds.slowest_fill_m_s if sign > 0 else self.thresholds.slowest_draw_m_s
 
     def _await_start(self, sign: int, sample: Sample) -> None:
-        turn = self._starts.get(sign)
-        lead_m = _lead_m(turn.sample, sample, sign, self._slowest_m_s(sign)) if turn else 0.0
-        if turn is None or lead_m <= sample.blind_m - turn.sample.blind_m:
-            self._starts[sign] = _Turn(sample, list(self._recent))
-        elif lead_m > self._sure_m + _thermal_doubt_m(turn.sample, sample):
-            if self._run:
-                if self._run.end.sample.watched_s > turn.sample.watched_s:
-                    turn = _Turn(self._run.end.sample, [])
-                self._close(self._run)
-            self._run = _Run(sign, turn.sample, turn.gauging(self._noise.sd_m), sample)
-            self._report(self._movement(self._run, None, sample))
+        turn = self._starts.get(sign) or _Turn(sample, [])
+        lead_m = _lead_m(turn.sample, sample, sign, self._slowest_m_s(sign))
+        lead_m -= sample.blind_m - turn.sample.blind_m
+        turn.doubt_m = max(turn.doubt_m, probe_doubt_m(turn.sample, sample))
+        if lead_m <= 0:
+            self._starts[sign] = _Turn(sample, list(self._recent)[-_NEIGHBOURS:])
+        elif _lead_m(turn.sample, sample, sign, 0) <= 3 * self._noise.sd_m:
+            turn.left = sample
+        elif lead_m > self._sure_m + turn.doubt_m:
+            self._open(sign, turn, sample)
+
+    def _open(self, sign: int, turn: _Turn, sample: Sample) -> None:
+        if self._run:
+            if self._run.end.sample.watched_s > turn.left.watched_s:
+                turn = _Turn(self._run.end.sample, [])
+            self._close(self._run)
+        self._run = _Run(sign, turn.left, turn.gauging(self._noise.sd_m), sample)
+        self._report(self._movement(self._run, None, sample))
 
     def _follow(self, run: _Run, sample: Sample) -> None:
         end = run.end
@@ -217,8 +238,8 @@ class MovementDetector:
 
     def _close(self, run: _Run, cut_short: bool = False) -> None:
         self._run = None
-        self._starts[run.sign] = run.end
         movement = self._movement(run, run.end.gauging(self._noise.sd_m), run.end.sample)
+        self._starts[run.sign] = run.end
         self._report(movement._replace(interrupted=True) if cut_short else movement)
 
     def _movement(self, run: _Run, closing: Gauging | None, last: Sample) -> Movement:
@@ -232,8 +253,3 @@ def _lead_m(start: Sample, sample: Sample, sign: int, pace_m_s: float) -> float:
     """How far the level is ahead of one that left `start` at a steady pace."""
     gone_m = sign * (sample.corrected_m - start.corrected_m)
     return gone_m - pace_m_s * (sample.watched_s - start.watched_s)
-
-
-def _thermal_doubt_m(first: Sample, last: Sample) -> float:
-    """One probe may misjudge the whole tank, so the correction alone never makes a movement."""
-    return abs(last.swell_m - first.swell_m) + last.blind_m - first.blind_m

@@ -3,11 +3,12 @@
 import math
 from typing import NamedTuple
 
-from engine.inventory.state import Inventory, TankState
+from engine.inventory.state import TankState
 from engine.quality import Quality
 from engine.tables.capacity import CapacityTable
 
 SAMPLE_S = 10.0
+_SILENCE_S = 15.0
 # A silence is an outage when it is longer than this, and than three of the usual intervals.
 _OUTAGE_S = 120.0
 # Of an outage, no more than this counts as watched: the tank may have moved at any speed in it.
@@ -15,10 +16,11 @@ _LONGEST_STEP_S = 900.0
 # With no temperature, the oil is allowed to warm or cool by nearly 2 °C an hour.
 _BLIND_SWING_PER_S = 0.0015 / 3600
 _LEAST_NOISE_M = 0.00005
+_NO_SUMS = (0.0,) * 6
 
 
 class Sample(NamedTuple):
-    """The mean of ten seconds' readings. The last four fields are running totals."""
+    """The mean of ten seconds' readings. The fields from `swell_m` on are running totals."""
 
     time: float
     level_m: float
@@ -26,6 +28,7 @@ class Sample(NamedTuple):
     gsv_m3: float | None
     nsv_m3: float | None
     swell_m: float = 0.0  # how far temperature has moved the level
+    fresh_swell_m: float = 0.0  # the part of that from about the last hour
     blind_m: float = 0.0  # how far it may have, while it was not measured
     watched_s: float = 0.0
     outages: int = 0
@@ -59,43 +62,43 @@ class Sampler:
         self.interval_s = math.inf if last is None else 0.0
         self._due = -math.inf
         self._count = 0
-        self._time = self._level_m = self._tov_m3 = self._gsv_m3 = self._nsv_m3 = 0.0
+        self._sums = _NO_SUMS
 
-    def add(self, time: float, figures: Inventory) -> bool:
+    def add(self, state: TankState) -> bool:
         """Add a reading that has a level and a volume. True when a sample is due."""
-        if self._count and not self._due - SAMPLE_S <= time <= self._due + SAMPLE_S:
-            self._count = 0  # never average across a silence
-        if not self._count:
-            self._time = self._level_m = self._tov_m3 = self._gsv_m3 = self._nsv_m3 = 0.0
+        time, figures, shrunk = state.time, state.inventory, shrinkage(state)
+        if abs(time - self._due) > _SILENCE_S:  # never average across a silence
+            self._count, self._sums = 0, _NO_SUMS
+        times, levels, tovs, gsvs, nsvs, shrinkages = self._sums
         self._count += 1
-        self._time += time
-        self._level_m += figures.level_m or 0.0
-        self._tov_m3 += figures.tov_m3 or 0.0
-        self._gsv_m3 += math.nan if figures.gsv_m3 is None else figures.gsv_m3
-        self._nsv_m3 += math.nan if figures.nsv_m3 is None else figures.nsv_m3
-        if self._due - SAMPLE_S <= time < self._due:
+        self._sums = (
+            times + time,
+            levels + (figures.level_m or 0.0),
+            tovs + (figures.tov_m3 or 0.0),
+            math.nan if figures.gsv_m3 is None else gsvs + figures.gsv_m3,
+            math.nan if figures.nsv_m3 is None else nsvs + figures.nsv_m3,
+            math.nan if shrunk is None else shrinkages + shrunk,
+        )
+        if 0 < self._due - time <= _SILENCE_S:
             return False
         self._due = time + SAMPLE_S
         return True
 
-    def take(self, oil_depth_m: float, shrunk: float | None) -> Sample:
-        """`oil_depth_m` is the oil's volume over its surface; `shrunk` is `shrinkage`."""
-        count, self._count = self._count, 0
-        gsv_m3, nsv_m3 = (
-            None if math.isnan(v) else v / count for v in (self._gsv_m3, self._nsv_m3)
-        )
-        time = self._time / count
-        totals = self._totals(self.last, time, oil_depth_m, shrunk) if self.last else (0, 0, 0, 0)
-        self.last = Sample(
-            time, self._level_m / count, self._tov_m3 / count, gsv_m3, nsv_m3, *totals
-        )
+    def take(self, oil_depth_m: float) -> Sample:
+        """`oil_depth_m` is the oil's volume over its surface's area."""
+        means = [total / self._count for total in self._sums]
+        self._count, self._sums = 0, _NO_SUMS
+        time, level_m, tov_m3 = means[:3]
+        gsv_m3, nsv_m3, shrunk = [None if math.isnan(mean) else mean for mean in means[3:]]
+        totals = self._totals(self.last, time, oil_depth_m, shrunk) if self.last else (0,) * 5
+        self.last = Sample(time, level_m, tov_m3, gsv_m3, nsv_m3, *totals)
         if shrunk is not None:
             self.last_shrinkage = shrunk
         return self.last
 
     def _totals(
         self, last: Sample, time: float, oil_depth_m: float, shrunk: float | None
-    ) -> tuple[float, float, float, int]:
+    ) -> tuple[float, float, float, float, int]:
         silence_s = time - last.time
         outage = silence_s > max(_OUTAGE_S, 3 * self.interval_s)
         # A clock that was set back leaves the time between two samples unknown.
@@ -105,8 +108,9 @@ class Sampler:
             blind_m += oil_depth_m * _BLIND_SWING_PER_S * min(self.interval_s, 6 * 3600)
         else:
             swell_m -= oil_depth_m * (shrunk - self.last_shrinkage)
+        fresh_m = last.fresh_swell_m * math.exp(-self.interval_s / 3600) + swell_m - last.swell_m
         watched_s = last.watched_s + min(self.interval_s, _LONGEST_STEP_S)
-        return swell_m, blind_m, watched_s, last.outages + outage
+        return swell_m, fresh_m, blind_m, watched_s, last.outages + outage
 
 
 class Noise:
@@ -126,6 +130,11 @@ class Noise:
 
 def speed_m_s(first: Sample, second: Sample) -> float:
     return (second.corrected_m - first.corrected_m) / (second.watched_s - first.watched_s)
+
+
+def probe_doubt_m(first: Sample, second: Sample) -> float:
+    """One probe may see a third more or less than the oil does, and an hour early or late."""
+    return abs(second.swell_m - first.swell_m) / 3 + abs(second.fresh_swell_m - first.fresh_swell_m)
 
 
 def between(first: Sample, second: Sample, watched_s: float) -> float:

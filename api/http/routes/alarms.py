@@ -1,0 +1,101 @@
+"""Alarms: the standing ones, their journal, and what an operator does to them."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query
+from pydantic import BaseModel, Field
+
+from acquisition.config.values import Duration
+from api.alarm_views import alarm_view, entry_view
+from api.http.context import Body, Id, Operator, PeriodDep, ServiceDep, TankDep, Text
+from engine.watch.alarms import Event, Kind, Priority, State
+
+router = APIRouter(tags=["alarms"])
+
+_OneTank = Annotated[Text | None, Query(description="A tank's id. By default, all tanks.")]
+
+
+class AlarmOut(BaseModel):
+    """Of the values and limits, only the pair in the alarm's own unit is set."""
+
+    tank_id: str
+    kind: Kind
+    priority: Priority
+    state: State
+    active: bool
+    acknowledged: bool
+    raised_at: str | None
+    shelved_until: str | None
+    value_m: float | None
+    limit_m: float | None
+    value_c: float | None
+    limit_c: float | None
+    value_m3: float | None
+    limit_m3: float | None
+    detail: str
+
+
+class AlarmEntryOut(AlarmOut):
+    """What happened, and the alarm as that left it."""
+
+    id: int
+    time: str
+    event: Event
+    by: str | None
+    note: str
+
+
+class AlarmNote(Body):
+    note: Text = ""
+
+
+class Shelving(Body):
+    duration: Duration = Field(description="At most 7 days.")
+    note: Text = Field(description="Why the alarm is shelved.")
+
+
+@router.get("/alarms", response_model=list[AlarmOut])
+async def list_alarms(service: ServiceDep, tank: _OneTank = None) -> list[dict[str, Any]]:
+    """Every alarm that is not normal, the most urgent first."""
+    tank_id = None if tank is None else service.site.tank(tank).id
+    return [alarm_view(alarm) for alarm in service.alarms.standing(tank_id)]
+
+
+@router.get("/alarms/journal", response_model=list[AlarmEntryOut])
+async def read_alarm_journal(
+    service: ServiceDep,
+    period: PeriodDep,
+    tank: _OneTank = None,
+    before: Annotated[Id | None, Query(description="The last id of the previous page.")] = None,
+    limit: Annotated[int, Query(ge=1, le=5000)] = 500,
+) -> list[dict[str, Any]]:
+    """What happened to alarms, who did it and why; newest first."""
+    entries = await service.alarms.journal(tank, *period, before, limit)
+    return [{"id": number} | entry_view(entry) for number, entry in entries]
+
+
+@router.post("/tanks/{tank_id}/alarms/{kind}/acknowledge", response_model=AlarmOut)
+async def acknowledge_alarm(
+    service: ServiceDep, caller: Operator, tank: TankDep, kind: Kind, body: AlarmNote | None = None
+) -> dict[str, Any]:
+    """Doing it twice changes nothing."""
+    note = body.note if body else ""
+    return alarm_view(await service.alarms.acknowledge(tank.id, kind, caller.name, note))
+
+
+@router.post("/tanks/{tank_id}/alarms/{kind}/shelve", response_model=AlarmOut)
+async def shelve_alarm(
+    service: ServiceDep, caller: Operator, tank: TankDep, kind: Kind, body: Shelving
+) -> dict[str, Any]:
+    """Silence an alarm for a time. If it is still active then, it is unacknowledged again."""
+    alarm = await service.alarms.shelve(tank.id, kind, body.duration, caller.name, body.note)
+    return alarm_view(alarm)
+
+
+@router.post("/tanks/{tank_id}/alarms/{kind}/unshelve", response_model=AlarmOut)
+async def unshelve_alarm(
+    service: ServiceDep, caller: Operator, tank: TankDep, kind: Kind, body: AlarmNote | None = None
+) -> dict[str, Any]:
+    """End a shelving early."""
+    note = body.note if body else ""
+    return alarm_view(await service.alarms.unshelve(tank.id, kind, caller.name, note))

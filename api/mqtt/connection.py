@@ -1,0 +1,121 @@
+"""One connection to the broker.
+
+Each has a client of its own: a used aiomqtt client sends its failed messages after newer ones.
+"""
+
+import asyncio
+import logging
+import math
+import socket
+import ssl
+from collections.abc import AsyncIterator, Callable, Iterable
+from contextlib import asynccontextmanager
+from typing import NamedTuple
+
+import aiomqtt
+
+from acquisition.config.outlets import Mqtt
+from engine.errors import InputError
+
+TIMEOUT_S = 10.0
+_KEEPALIVE_S = 15
+
+# paho logs every packet and every failure; health already tells of the failures, and only once.
+_QUIET = logging.Logger("aiomqtt", logging.CRITICAL)
+
+
+class Message(NamedTuple):
+    topic: str
+    payload: bytes
+    qos: int = 1
+    retain: bool = False
+
+
+class Connection(aiomqtt.Client):
+    """Raises MqttError, or TimeoutError when the broker is silent."""
+
+    async def send(self, messages: Iterable[Message]) -> None:
+        """In order. Returns once the broker has them all."""
+        batch = list(messages)
+        async with asyncio.timeout(TIMEOUT_S):
+            sending = (self.publish(*message) for message in batch)
+            for failure in await asyncio.gather(*sending, return_exceptions=True):
+                if failure:
+                    raise failure
+            if batch and batch[-1].qos == 0:
+                # QoS 0 has no receipt, but a broker answers in order, and this changes nothing.
+                await self.unsubscribe("innage/receipt")
+
+    async def listen_to(self, topics: Iterable[str]) -> None:
+        for topic in topics:
+            async with asyncio.timeout(TIMEOUT_S):
+                (granted,) = await self.subscribe(topic, qos=1)
+            if getattr(granted, "is_failure", False):
+                raise aiomqtt.MqttError(f"the subscription to {topic} was refused")
+
+    @property
+    def was_dialled(self) -> bool:
+        """Whether the broker picked up, so that CONNECT went out."""
+        return self._misc_task is not None
+
+    async def drop(self) -> None:
+        """Close the socket with no DISCONNECT, so the will is sent. aiomqtt has no call for it."""
+        for outcome in self._connected, self._disconnected:
+            if not outcome.cancel() and not outcome.cancelled():
+                outcome.exception()
+        await asyncio.sleep(0)  # lets paho's pending calls register the socket before it goes
+        self._client._sock_close()
+
+
+class Dialler:
+    """Reads the password and the certificates once, so that a fault in them shows at start."""
+
+    def __init__(self, settings: Mqtt, client_id: str) -> None:
+        self._settings, self._client_id = settings, client_id
+        self._password = settings.password()
+        self._tls = _tls_context(settings) if settings.broker.tls else None
+
+    @asynccontextmanager
+    async def connect(
+        self, will: Message, dialled: Callable[[], None]
+    ) -> AsyncIterator[Connection]:
+        connection = Connection(
+            self._settings.broker.host,
+            self._settings.broker.port,
+            identifier=self._client_id,
+            username=self._settings.username,
+            password=self._password,
+            tls_context=self._tls,
+            will=aiomqtt.Will(*will),
+            clean_session=True,
+            keepalive=_KEEPALIVE_S,
+            timeout=math.inf,  # aiomqtt's own deadline can swallow a cancellation
+            max_queued_incoming_messages=100,
+            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+            logger=_QUIET,
+        )
+        try:
+            async with asyncio.timeout(TIMEOUT_S):
+                await connection.__aenter__()
+            yield connection
+            async with asyncio.timeout(TIMEOUT_S):
+                await connection.__aexit__(None, None, None)
+        finally:
+            await connection.drop()
+            if connection.was_dialled:
+                dialled()
+
+
+def _tls_context(settings: Mqtt) -> ssl.SSLContext:
+    key = "ca_certificate"
+    try:
+        context = ssl.create_default_context(cafile=settings.ca_certificate)
+        key = "certificate"
+        if settings.certificate:
+            context.load_cert_chain(settings.certificate, settings.private_key, password="")
+    except OSError as error:
+        raise InputError(
+            f"mqtt.{key}: cannot use {getattr(settings, key)} ({error}); "
+            "certificates and keys must be PEM files with no passphrase"
+        ) from None
+    return context

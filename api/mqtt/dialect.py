@@ -1,0 +1,31 @@
+"""What a way of speaking to a broker provides."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+from api.mqtt.backlog import Record
+from api.mqtt.connection import Message
+
+
+class Dialect(Protocol):
+    """Turns the site into messages, and does no I/O."""
+
+    subscriptions: tuple[str, ...]
+    may_speak: bool  # False while it waits for a host
+    must_announce: bool
+    must_leave: bool
+
+    def begin(self) -> Message:
+        """Start a connection. Returns its will, which is also sent on leaving."""
+
+    def dialled(self) -> None:
+        """That will has gone to the broker."""
+
+    def hear(self, topic: str, payload: bytes, retained: bool) -> None: ...
+
+    def announcement(self) -> Iterator[Message]:
+        """The whole site as it is at the moment of this call."""
+
+    def live(self, record: Record) -> Iterator[Message]: ...
+
+    def historical(self, record: Record) -> Iterator[Message]: ...
