@@ -25,10 +25,10 @@ class Gauge(Unit, ABC):
 
 
 class Radar(Gauge):
-    """0 level, 2 temperature, 4 water, 6 ullage, 8 density, 10 air, 12 pressure, 14 status, 15 beat.
+    """0 level, 2 temperature, 4 water, 6 ullage, 8 density, 10 air, 12 pressure, 14 status.
 
-    With its sensor open it sends NaN for level and temperature, and sets bit 0 of the status.
-    While `frozen`, it answers with what it last measured.
+    15 is a heartbeat. With its sensor open it sends NaN for level and temperature, and sets bit 0
+    of the status. While `frozen`, it answers with what it last measured.
     """
 
     _LAYOUT = struct.Struct(">7f2H")

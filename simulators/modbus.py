@@ -33,7 +33,7 @@ def cells(address: int, data: bytes) -> dict[int, bytes]:
 
 
 class Unit:
-    """Serves `tables` as they stand. A cell is two bytes, or Enron's four; a bit is on if not zero."""
+    """Serves `tables`. A cell is two bytes, or Enron's four; a bit is on if it is not zero."""
 
     def __init__(self, tables: Mapping[int, dict[int, bytes]] | None = None) -> None:
         self.tables = dict(tables or {})

@@ -14,15 +14,14 @@ from engine.quality import Quality
 from engine.units import Dimension, Unit, unit_named
 
 VALUE_NAME = r"[^\W\d][\w-]*"
-_MEASURED = (
-    Dimension.LENGTH,
-    Dimension.TEMPERATURE,
-    Dimension.DENSITY,
-    Dimension.PRESSURE,
-    Dimension.RESISTANCE,
-    Dimension.VOLUME,
-    Dimension.RATIO,
-)
+SI_UNITS = {
+    Dimension.LENGTH: "m",
+    Dimension.TEMPERATURE: "degC",
+    Dimension.DENSITY: "kg/m3",
+    Dimension.PRESSURE: "Pa",
+    Dimension.RESISTANCE: "ohm",
+    Dimension.VOLUME: "m3",
+}
 
 Rtd = Literal["Pt100", "Pt500", "Pt1000"]
 Address = Annotated[int, Field(ge=0, le=wire.LAST_ADDRESS, strict=True)]
@@ -35,7 +34,7 @@ def _value_name(name: str) -> str:
 
 
 def _measured_in(name: str) -> tuple[Dimension, Unit]:
-    for dimension in _MEASURED:
+    for dimension in SI_UNITS:
         try:
             return dimension, unit_named(name, dimension)
         except InputError:
@@ -93,6 +92,10 @@ class Measured(Section):
         if self.sensor:
             return Dimension.TEMPERATURE
         return _measured_in(self.unit)[0] if self.unit else None
+
+    @property
+    def si_unit(self) -> str | None:
+        return SI_UNITS[dimension] if (dimension := self.dimension) else None
 
     def conversion(self) -> Conversion:
         unit = _measured_in(self.unit)[1] if self.unit else None

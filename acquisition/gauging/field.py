@@ -31,6 +31,7 @@ class Field:
         self._pollers: dict[str, Poller] = {}
         self._servos: dict[str, Servo] = {}
         self._observers: dict[str, Observer] = {}
+        self._served: dict[str, list[Observer]] = {}  # by device
         self._group: asyncio.TaskGroup | None = None
         self._tasks: dict[Poller, list[asyncio.Task[None]]] = {}
         self.reconfigure(site)
@@ -72,8 +73,12 @@ class Field:
         return [poller.status for poller in self._pollers.values()]
 
     def observation(self, tank_id: str) -> Observation:
-        """As it stands now. Also for a tank whose inputs are all typed in, which no poll reports."""
+        """As it stands now; also for a tank whose inputs are all typed in, which has no polls."""
         return self._observers[tank_id].observation()
+
+    def tanks_of(self, name: str) -> list[str]:
+        """Those that a device serves."""
+        return [observer.tank.id for observer in self._served.get(name, ())]
 
     def poller(self, name: str) -> Poller:
         if name not in self._pollers:
@@ -105,13 +110,14 @@ class Field:
         return self._pollers.get(poller.device.name) is poller
 
     def _introduce(self) -> None:
-        listeners, neighbours = defaultdict(list), defaultdict(list)
+        self._served, neighbours = defaultdict(list), defaultdict(list)
         for observer in self._observers.values():
             for poller in observer.pollers:
-                listeners[poller].append(observer.update)
+                self._served[poller.device.name].append(observer)
         for poller in self._pollers.values():
             neighbours[poller.device.link].append(poller)
-            poller.listeners, poller.neighbours = listeners[poller], neighbours[poller.device.link]
+            poller.neighbours = neighbours[poller.device.link]
+            poller.listeners = [observer.update for observer in self._served[poller.device.name]]
 
     def _start_and_stop(self) -> None:
         if self._group is None:

@@ -48,7 +48,7 @@ class Observer:
         self._last: Observation | None = None
 
     def update(self, poller: Poller, polled: bool) -> None:
-        """The gauge that gives the level sets the pace; the others speak up when quality changes."""
+        """The level gauge sets the pace; the other devices speak up when a quality changes."""
         if self._last is None and self._gathering():
             return
         observation = self.observation()

@@ -25,6 +25,7 @@ class ModbusGauge:
         self, channel: Channel, unit: int, blocks: Sequence[Block], echo: bool = False
     ) -> None:
         self.channel, self.unit, self.blocks, self.echo = channel, unit, blocks, echo
+        self.data = [b""] * len(blocks)  # of each block's last reply
         self._alike = [False] * len(blocks)  # whether it truly held the same as the one before
         self._requests = [self._read_request(block) for block in blocks]
         self._statuses = [
@@ -87,7 +88,8 @@ class ModbusGauge:
                 reply = self._accepted(request, await self.channel.ask(request))
             self._alike[index] = alike and reply == repeated
             self._previous = request, reply
-        return self.blocks[index].words(reply[2:])
+        self.data[index] = data = self.blocks[index].words(reply[2:])
+        return data
 
     def _accepted(self, request: Request, reply: bytes) -> bytes:
         if (code := exception_code(reply)) is None:
