@@ -132,7 +132,12 @@ class FieldBook:
             raise InputError(
                 f"{source}: there is no point in this {format_name} file: it has {held}"
             )
-        stations = (Station(set_up.name, set_up.place) for set_up in self._set_ups[1:])
+        used = {point.set_up.name for point in points}
+        stations = (
+            Station(set_up.name, set_up.place)
+            for set_up in self._set_ups[1:]
+            if set_up.place or set_up.name in used
+        )
         return PointSet(
             source,
             format_name,
@@ -158,6 +163,8 @@ class FieldBook:
         doubts = []
         if self._sightings:
             doubts.append(f"records with angles only, which give no point: {len(self._sightings)}")
+        if len(frames := set(map(_frame_of, self._points))) > 1:
+            doubts.append(f"x, y and z are in {len(frames)} frames: not every station has a place")
         by_set_up = defaultdict(list)
         for point in self._points:
             if point.stored and point.polar is not _NO_POLAR:

@@ -12,13 +12,11 @@ from engine.fitting.covariance import covariance_of
 from engine.fitting.plan import CollinearError, algebraic_circle, line_variance
 from engine.fitting.result import Model
 from engine.fitting.stack import CENTRE, CENTRE_AND_TILT, Stack, fit_stack, solve, tilt_lever_m
-from engine.fitting.surface import robust_scatter
 
 _SAMPLE = 8000
 _LEAST_LEVER_M = 0.1
 _FREEDOM_FOR_TILT = 3
 _POINTS_FOR_A_CENTRE, _ARC_FOR_A_CENTRE = 12, math.radians(270)
-_HUBER, _HUBER_ROUNDS = 1.345, 12
 _BETTER_THAN_A_LINE = 16  # in variances: a bend of four standard deviations
 
 
@@ -34,15 +32,12 @@ class Circles:
     covariance_m2: Floats
 
 
-def fit_circles(walls: Sequence[Floats], start: Axis | None, *, plain: bool) -> Circles:
+def fit_circles(walls: Sequence[Floats], start: Axis | None) -> Circles:
     """One axis gives the tilt. Bands then take their own centres if all are well surrounded."""
     samples = [sample_of(wall, _SAMPLE // len(walls) + 100) for wall in walls]
-    shared = sampled = _on_one_axis(samples, start)
+    shared = _on_one_axis(samples, start)
     if sum(map(len, samples)) < sum(map(len, walls)):
         shared = fit_stack(walls, shared.axis, shared.terms)
-    if not plain and shared.terms == CENTRE_AND_TILT:
-        upright = shared.axis.moved(-_pull_of_dents(samples, sampled))
-        shared = replace(fit_stack(walls, upright, CENTRE), terms=CENTRE_AND_TILT)
     covariance, first = covariance_of(shared), len(shared.terms)
     circles = Circles(
         model=Model.SHARED_AXIS,
@@ -80,26 +75,6 @@ def _on_one_axis(walls: Sequence[Floats], start: Axis | None) -> Stack:
         stack = fit_stack(walls, stack.axis, CENTRE_AND_TILT)
     _refuse_a_line(together, stack)
     return stack
-
-
-def _pull_of_dents(walls: Sequence[Floats], stack: Stack) -> Floats:
-    """How far least squares has moved the axis from Huber's estimate of it.
-
-    A dent belongs to the tank's volume, but a deep one near the top is no lean of the whole tank.
-    """
-    xyz = np.concatenate(walls)
-    east, north, distance = stack.axis.offsets(xyz)
-    rise = xyz[:, 2] - stack.axis.z_m
-    band = np.repeat(np.arange(len(walls)), [len(wall) for wall in walls])
-    shifts = np.column_stack([east, north, east * rise, north * rise]) / distance[:, None]
-    design = np.column_stack([shifts, np.eye(len(walls))[band]])
-    projection = np.linalg.pinv(design.T @ design) @ design.T
-    residual = distance - stack.radii[band]
-    bound = _HUBER * robust_scatter(residual, design.shape[1])
-    step = np.zeros(design.shape[1])
-    for _ in range(_HUBER_ROUNDS):
-        step += projection @ np.clip(residual - design @ step, -bound, bound)
-    return -step[: len(CENTRE_AND_TILT)]
 
 
 def _refuse_a_line(xyz: Floats, stack: Stack) -> None:

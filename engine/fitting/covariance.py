@@ -11,6 +11,7 @@ ASSUMED_SCATTER_M = 0.01
 # A band's variance is drawn towards the whole tank's, as if by this many further points.
 _POOLING = 20
 _SIGNIFICANT = 1e-3
+_ROUNDING_M2 = 1e-12
 _FREEDOM_FOR_SHAPE = 10
 
 
@@ -32,14 +33,18 @@ def covariance_of(stack: Stack) -> Floats:
     return covariance
 
 
-def _is_out_of_round(circles: Solution, shaped: Solution) -> bool:
-    """The F test for nested linear models."""
-    remaining = shaped.squares.sum()
-    if shaped.freedom < _FREEDOM_FOR_SHAPE or remaining <= 0:
+def is_significant(before: float, after: float, terms: int, freedom: int) -> bool:
+    """The F test: whether further terms cut a sum of squares by more than chance would."""
+    if before - after < _ROUNDING_M2:
         return False
-    gained = max(circles.squares.sum() - remaining, 0) / len(OUT_OF_ROUND)
-    ratio = gained / (remaining / shaped.freedom)
-    return bool(fdtrc(len(OUT_OF_ROUND), shaped.freedom, ratio) < _SIGNIFICANT)
+    ratio = (before - after) / terms / max(after / freedom, _ROUNDING_M2)
+    return bool(fdtrc(terms, freedom, ratio) < _SIGNIFICANT)
+
+
+def _is_out_of_round(circles: Solution, shaped: Solution) -> bool:
+    return shaped.freedom >= _FREEDOM_FOR_SHAPE and is_significant(
+        circles.squares.sum(), shaped.squares.sum(), len(OUT_OF_ROUND), shaped.freedom
+    )
 
 
 def _from_scatter(solution: Solution) -> Floats:

@@ -43,7 +43,7 @@ class Partition:
 
     @property
     def area_m2(self) -> float:
-        """The wall's own section where the points are dense enough, or else the circle's."""
+        """The wall's own section where the points show it, or else the circle's."""
         return self.circle_area_m2 if self.wall_area_m2 is None else self.wall_area_m2
 
 

@@ -10,14 +10,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from engine.errors import InputError
-from engine.fitting.axis import Axis, Floats, Mask, pieces, sample_of
+from engine.fitting.axis import Axis, Floats, Indices, Mask, pieces, sample_of
 from engine.fitting.search import find_shell
 from engine.fitting.surface import Surface, fit_surface, robust_scatter
 
-# With no neighbour to judge by, a point this near the surface is wall. An uneven shell has deeper
-# dents than its scatter suggests, so it is allowed more, short of where fittings stand.
-_LONE_DENT_M, _NEAREST_FITTING_M = 0.045, 0.1
-_UNEVEN = 12  # standard deviations
+# With no neighbour to judge by, a point this near the surface is wall. Fittings stand further off.
+_LONE_DENT_M = 0.045
 _DEEPEST_DENT = 0.05  # of the radius
 _NOISE = 4.5  # standard deviations
 _STEEPEST = 0.15  # m/m, from the wall into a dent
@@ -25,6 +23,9 @@ _ROUGHEST = 0.05  # m/m, from a point to the median of those round it
 _NEIGHBOURS = 8
 _MOST_GROWTH = 30
 _SAMPLE, _LARGEST_SAMPLE, _SURFACE_SAMPLE = 15_000, 150_000, 5000
+_DENSE = 500
+_LEVEL_M = 0.03
+_SHELF = 0.1  # of the radius: how far along and off the wall a shelf is looked for
 _LOOSEST = 0.015  # scatter, of the radius
 _LEAST_SHARE = 0.05
 
@@ -42,6 +43,8 @@ def screen(xyz: Floats, seams_m: Floats) -> tuple[Mask, Axis]:
     if wall.sum() < max(4, _LEAST_SHARE * len(sample)):
         raise _no_shell()
     wall[wall], noise_m = _smooth(surface, places[wall], residual[wall])
+    if wall.sum() >= _DENSE:
+        wall[_on_shelves(surface, places, residual, wall, noise_m)] = False
     if len(sample) < len(xyz):
         wall = _Envelope(surface, places[wall], residual[wall], noise_m).holds(xyz)
     return wall, surface.axis
@@ -60,15 +63,14 @@ def _unrolled(surface: Surface, azimuth: Floats, z: Floats) -> Floats:
     return np.column_stack([radius * np.sin(azimuth), radius * np.cos(azimuth), z])
 
 
-def _nearest(known: Floats, places: Floats, count: int) -> tuple[Floats, np.ndarray]:
+def _nearest(known: Floats, places: Floats, count: int) -> tuple[Floats, Indices]:
     ranks = list(range(1, min(count, len(known)) + 1))
     distances, indices = KDTree(known, balanced_tree=False).query(places, ranks)
     return np.asarray(distances), np.asarray(indices)
 
 
 def _lone_limit_m(surface: Surface) -> float:
-    dent_m = min(max(_LONE_DENT_M, _UNEVEN * surface.scatter_m), _NEAREST_FITTING_M)
-    return max(_NOISE * surface.scatter_m, min(dent_m, 0.02 * surface.radius_m))
+    return max(_NOISE * surface.scatter_m, min(_LONE_DENT_M, 0.02 * surface.radius_m))
 
 
 def _grown(surface: Surface, places: Floats, residual: Floats) -> Mask:
@@ -102,9 +104,38 @@ def _smooth(surface: Surface, places: Floats, residual: Floats) -> tuple[Mask, f
     roughness = residual - np.median(around, axis=1)
     noise_m = robust_scatter(roughness)
     allowed = _NOISE * noise_m + _ROUGHEST * distances[:, 1:].mean(axis=1)
+    return np.abs(roughness) <= np.maximum(allowed + _flank(around), 0.001), noise_m
+
+
+def _on_shelves(
+    surface: Surface, places: Floats, residual: Floats, wall: Mask, noise_m: float
+) -> Indices:
+    """The last centimetres of a floor, a roof or a girder, which pass for a dent.
+
+    They lie level with rejected points, and they differ from the wall above and below them.
+    """
+    reach_m = _SHELF * surface.radius_m
+    shelves = places[~wall & (np.abs(residual) < reach_m)]
+    members = np.flatnonzero(wall)
+    if not len(shelves):
+        return members[:0]
+    stretch = np.array([1, 1, reach_m / _LEVEL_M])
+    gaps = KDTree(shelves * stretch).query(places[wall] * stretch, distance_upper_bound=reach_m)[0]
+    suspects = members[np.isfinite(gaps)]
+    neighbours = members[_nearest(places[wall], places[suspects], 6 * _NEIGHBOURS)[1]]
+    level = np.abs(places[neighbours, 2] - places[suspects, 2:]) < _LEVEL_M
+    others = np.argsort(level, axis=1, kind="stable")[:, :_NEIGHBOURS]
+    around = residual[np.take_along_axis(neighbours, others, axis=1)]
+    roughness = np.abs(residual[suspects] - np.median(around, axis=1))
+    shelved: Indices = suspects[roughness > max(3 * noise_m, 0.001) + _flank(around)]
+    return shelved
+
+
+def _flank(around: Floats) -> Floats:
+    """How much the wall itself rises and falls among the neighbours, less the two extremes."""
     second_least, second_most = np.sort(around, axis=1)[:, [1, -2]].T
-    flank = (second_most - second_least) / 2
-    return np.abs(roughness) <= np.maximum(allowed + flank, 0.001), noise_m
+    half_range: Floats = (second_most - second_least) / 2
+    return half_range
 
 
 class _Envelope:

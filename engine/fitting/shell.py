@@ -41,7 +41,7 @@ def fit_shell(xyz: Floats, seams_m: Sequence[float] = (), *, plain: bool = False
     bands, index = divide(xyz[:, 2], kept, seams)
     used, rejected = _grouped(index, kept, len(bands))
     walls = [xyz.take(members, axis=0) for members in used]
-    circles = fit_circles(walls, start, plain=plain)
+    circles = fit_circles(walls, start)
 
     deviation_m, azimuth, partitions = np.empty(len(xyz)), np.empty(len(xyz)), []
     for n, band in enumerate(bands):

@@ -42,6 +42,8 @@ class Surface:
         if self.leans:
             rise = np.clip(z, *self.heights_m) - self.axis.z_m
             terms += [term * rise for term in terms]
+            if len(self.seams_m):  # the steps stand for the taper
+                terms[len(terms) // 2] = np.zeros(len(z))
         return np.array(terms)
 
     def shape(self, azimuth: Floats, z: Floats) -> Floats:
@@ -62,7 +64,7 @@ def fit_surface(xyz: Floats, axis: Axis, radius_m: float, seams_m: Floats) -> Su
     """
     steps = np.zeros(len(seams_m) + 1)
     surface = Surface(axis, radius_m, seams_m, steps, (0, 0), 0, False, np.zeros(1), 0.0)
-    for order in (1, 1, *range(2, _HIGHEST_ORDER + 1)):
+    for order in (1, 1, 1, *range(2, _HIGHEST_ORDER + 1)):
         residual, azimuth = surface.residuals(xyz)
         near = np.abs(residual) < _NEAR * radius_m
         sectors = len(np.unique((azimuth[near] * 36 / math.tau).astype(int)))
