@@ -9,7 +9,7 @@ from acquisition.calibration.tank_file import calibrate, read_tank_file
 from acquisition.config.table_source import is_tank_file
 from api.cli.console import Quantity, json_option, print_table, warn
 from api.cli.file_options import decimal_option
-from api.documents.content import Cell, Document, Facts, Table, text_of
+from api.documents.content import NO_BREAK, THOUSANDS, Cell, Document, Facts, Table, text_of
 from api.documents.edition import Edition
 from api.documents.layout import Gauge, Language, Layout, Units, VolumeUnit, format_of
 from api.documents.messages import translate
@@ -150,4 +150,4 @@ def _print(document: Document) -> None:
 
 
 def _plain(cell: Cell) -> str:
-    return text_of(cell).replace("\N{NO-BREAK SPACE}", " ")
+    return text_of(cell).replace(NO_BREAK, " ").replace(THOUSANDS, "")

@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-_NO_BREAK = "\N{NO-BREAK SPACE}"
+THOUSANDS = "\N{NARROW NO-BREAK SPACE}"
+NO_BREAK = "\N{NO-BREAK SPACE}"
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -26,9 +27,9 @@ class Figure:
 
     def __str__(self) -> str:
         # A comma between thousands would be read as the decimal sign in half of the world.
-        grouped = f"{self.value:z,.{self.decimals}f}".replace(",", _NO_BREAK)
+        grouped = f"{self.value:z,.{self.decimals}f}".replace(",", THOUSANDS)
         number = grouped if abs(self.value) >= 10_000 else self.digits
-        return self.mark + number + (self.unit and _NO_BREAK + self.unit)
+        return self.mark + number + ("" if self.unit in ("", "°") else NO_BREAK) + self.unit
 
 
 Cell = Figure | str | None
@@ -91,11 +92,13 @@ Block = Prose | Notices | Facts | Table | Picture | Signatures
 
 @dataclass(frozen=True)
 class Section:
-    """A chapter of a PDF, or a sheet of a workbook. `legend` stands on each of its pages."""
+    """A chapter of a PDF, or a sheet of a workbook.
+
+    `legend` stands on each of its pages, so another legend starts another page.
+    """
 
     title: str
     blocks: Sequence[Block]
-    new_page: bool = False
     legend: str = ""
 
 

@@ -41,12 +41,13 @@ def records(grid: Grid, readings_m: Sequence[float], words: Wording) -> Table:
 
 
 def _reading_columns(name: str, readings_m: Sequence[float], words: Wording) -> Columns:
+    """To the nanometre, or an empty or a full tank would lie outside the table once read back."""
     if not words.oilfield:
-        return {f"{name}_m": _shortest(readings_m, 3, 7)}
-    totals = [round(reading_m / INCH_M, 5) for reading_m in readings_m]
+        return {f"{name}_m": _shortest(readings_m, 3, 10)}
+    totals = [round(reading_m / INCH_M, 8) for reading_m in readings_m]
     feet = [int(total / 12) for total in totals]
     inches = [total - 12 * whole for total, whole in zip(totals, feet, strict=True)]
-    return {f"{name}_ft": _shortest(feet, 0, 0), f"{name}_in": _shortest(inches, 0, 5)}
+    return {f"{name}_ft": _shortest(feet, 0, 0), f"{name}_in": _shortest(inches, 0, 8)}
 
 
 def _shortest(values: Sequence[float], least: int, most: int) -> list[Figure]:

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from api.documents.content import Cell, Figure
+from api.documents.content import NO_BREAK, Cell, Figure
 from api.documents.layout import Layout
 from api.documents.messages import translate, translate_phrase
-from engine.units import INCH_M, Dimension, Unit, unit_named
+from engine.units import INCH_M, PSI_PA, Dimension, Unit, unit_named
 
 _IN_KEYS = str.maketrans({"³": "3", "/": "_", "°": "", "%": "percent"})
 
@@ -38,6 +38,11 @@ class Measure:
     def finer(self, decimals: int) -> "Measure":
         return Measure(self.symbol, self.unit, max(self.decimals + decimals, 0))
 
+    def to_two_figures(self, si: float) -> Figure | None:
+        """As an uncertainty is quoted (GUM 7.2.6). Whole units are never rounded away."""
+        magnitude = math.floor(math.log10(self.unit.from_si(si)))
+        return Measure(self.symbol, self.unit, max(1 - magnitude, 0))(si)
+
     def per(self, other: "Measure", decimals: int) -> "Measure":
         unit = Unit("", self.unit.scale / other.unit.scale)
         return Measure(f"{self.symbol}/{other.symbol}", unit, decimals)
@@ -55,6 +60,7 @@ COUNT = Measure("", Unit("", 1.0), 0)
 DENSITY = _measure("kg/m³", Dimension.DENSITY, 1)
 HOURS = _measure("h", Dimension.DURATION, 2)
 
+_MEGA_PSI = Measure("× 10⁶ psi", Unit("", 1e6 * PSI_PA), 1)
 _VOLUMES = {
     "m3": _measure("m³", Dimension.VOLUME, 3),
     "L": _measure("L", Dimension.VOLUME, 0),
@@ -77,7 +83,7 @@ class Wording:
         self.density = self._either(Dimension.DENSITY, ("kg/m³", 1), ("°API", 1))
         self.mass = self._either(Dimension.MASS, ("kg", 0), ("lb", 0))
         self.expansion = self._either(Dimension.EXPANSION, ("ppm/°C", 2), ("ppm/°F", 2))
-        self.modulus = self._either(Dimension.PRESSURE, ("GPa", 0), ("psi", 0))
+        self.modulus = _MEGA_PSI if self.oilfield else _measure("GPa", Dimension.PRESSURE, 0)
         usual = _VOLUMES["bbl" if self.oilfield else "m3"]
         self.volume = _fit_to(_VOLUMES.get(layout.volume or "", usual), capacity_m3)
         # Litres per millimetre, which are also square metres, are what the trade quotes.
@@ -99,7 +105,8 @@ class Wording:
             return self.length(level_m)
         feet, sixteenths = divmod(round(abs(level_m) / INCH_M * 16), 12 * 16)
         sign = "-" if level_m < 0 and (feet or sixteenths) else ""
-        return f"{sign}{feet} ft {inches(sixteenths / 16)} in".replace(" ", "\N{NO-BREAK SPACE}")
+        rest = f"{'0 ' if feet and 0 < sixteenths < 16 else ''}{inches(sixteenths / 16)} in"
+        return (sign + (f"{feet} ft {rest}" if feet else rest)).replace(" ", NO_BREAK)
 
     def _either(
         self, dimension: Dimension, metric: tuple[str, int], oilfield: tuple[str, int]

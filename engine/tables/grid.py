@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.tables.capacity import CapacityTable
 
 # Fractions serve where they misplace the level by no more than this part of one step.
-FRACTION_TOLERANCE = 0.02
+FRACTION_TOLERANCE = 0.01
 _BEND_M = 1e-5  # the error of interpolation that is let pass, as a level
 _APART_M = 1e-5
 _ROUNDING_M = 5e-10

@@ -43,7 +43,9 @@ def workbook(content):
 
 def workbook_cells(content):
     sheets = workbook(content)
-    return [cell for sheet in sheets for row in sheet.rows for cell in row if cell.value is not None]
+    return [
+        cell for sheet in sheets for row in sheet.rows for cell in row if cell.value is not None
+    ]
 
 
 def phrases_in_source():
@@ -77,7 +79,16 @@ def march_report(name="North"):
         ticket = TicketLine(number, "well-test", opened, opened + 6 * hour, 5.0, name, 20.0, 1.5)
         gap = Gap(opened + hour, opened + 2.5 * hour, "no readings were stored")
         return TankReport(
-            f"T{number}", name, "crude", balance(0, 31), days(), (ticket,), (gap,), corrections, 0.21, ()
+            f"T{number}",
+            name,
+            "crude",
+            balance(0, 31),
+            days(),
+            (ticket,),
+            (gap,),
+            corrections,
+            0.21,
+            (),
         )
 
     effects = (Effect("shell", 0.01), Effect("gas", -0.25), Effect("temperature", -0.26))

@@ -1,5 +1,7 @@
 """The order of a certificate's sections, and of the shorter document for a bare table."""
 
+from dataclasses import replace
+
 from api.documents.certificate import front_page
 from api.documents.certificate.calculation import calculation_section
 from api.documents.certificate.corrections import roof_section, tilt_section
@@ -16,12 +18,15 @@ def certificate(calibration: Calibration, grid: Grid, words: Wording) -> Documen
     stated = calibration.particulars
     tank = words.say("Tank {id}", id=stated.tank_id)
     bands = grid.bands([(c.foot_level_m, c.top_level_m) for c in calibration.courses])
-    sections = [
-        front_page.front_section(calibration, words),
-        grid_section(grid, bands, words),
+    entries = grid_section(grid, bands, words)
+    with_entries = [
         fractions_section(grid, bands, words),
         roof_section(calibration, words),
         tilt_section(calibration, words),
+    ]
+    sections = [
+        front_page.front_section(calibration, words),
+        *(replace(section, legend=entries.legend) for section in [entries, *with_entries]),
         uncertainty_section(calibration, words),
         calculation_section(calibration, words),
         shell_section(calibration.measurements, words),
@@ -46,9 +51,9 @@ def table_document(name: str, grid: Grid, words: Wording) -> Document:
         front_page.headline(table, words),
         Facts(front_page.table_conditions(table, words), words.say("Conditions of the table")),
     ]
-    entries = grid_section(grid, bands, words, new_page=False)
+    entries = grid_section(grid, bands, words)
     sections = [
-        Section(words.say("Particulars"), particulars, legend=entries.legend),
+        Section(words.say("Particulars"), particulars),
         entries,
         fractions_section(grid, bands, words),
     ]
@@ -57,5 +62,5 @@ def table_document(name: str, grid: Grid, words: Wording) -> Document:
         subject=tank,
         reference=" · ".join(filter(None, (title, tank))),
         page_label=words.say("Page {page} of {pages}"),
-        sections=[section for section in sections if section.blocks],
+        sections=[replace(each, legend=entries.legend) for each in sections if each.blocks],
     )

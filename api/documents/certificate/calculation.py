@@ -1,5 +1,6 @@
 """The calculation sheet: each step from the readings to the table, for another to check."""
 
+import math
 from collections.abc import Sequence
 
 from api.documents.certificate import terms
@@ -71,6 +72,7 @@ def _volumes(calibration: Calibration, words: Wording) -> Table:
             _numbers(courses, words),
             (say("From"), [words.level(course.foot_level_m) for course in courses]),
             (say("To"), [words.level(course.top_level_m) for course in courses]),
+            (say("Tilt factor"), [FACTOR(_tilt_factor(course)) for course in courses]),
             _column(say("As measured"), area, [course.open_area_m2 for course in courses]),
             _column(say("Gain under head"), area, [course.head_area_m2 for course in courses]),
             _column(say("In the table"), area, [course.table_area_m2 for course in courses]),
@@ -111,6 +113,11 @@ def _doses(calibration: Calibration, words: Wording) -> Table:
         ]
     )
     return Table(headings, rows, say("Liquid calibration"), words=1)
+
+
+def _tilt_factor(course: CourseSheet) -> float | None:
+    factor = course.open_area_m2 / (math.pi * course.measurement.inside_diameter_m**2 / 4)
+    return None if math.isclose(factor, 1, abs_tol=1e-9) else factor
 
 
 def _numbers(courses: Sequence[CourseSheet], words: Wording) -> Column:

@@ -2,11 +2,11 @@
 
 from itertools import zip_longest
 
-from api.documents.content import Block, Cell, Facts, Figure, Section, Table
+from api.documents.content import NO_BREAK, Block, Cell, Facts, Figure, Section, Table
 from api.documents.wording import DENSITY, Wording
 from engine.calibration.result import Calibration
 
-_PAIRS_ABREAST = 3
+_FOLDS = 3
 
 
 def roof_section(calibration: Calibration, words: Wording) -> Section:
@@ -32,7 +32,9 @@ def roof_section(calibration: Calibration, words: Wording) -> Section:
         "in the tank. Between levels A and B the table is not exact; do not gauge a transfer there.",
         level=words.level(roof.level_b_m),
     )
-    return Section(title, [Table(headings * _PAIRS_ABREAST, _abreast(lines), note=note)])
+    spaced = ([*headings, NO_BREAK] * _FOLDS)[:-1]
+    rows = [row[:-1] for row in _abreast([[*line, ""] for line in lines])]
+    return Section(title, [Table(spaced, rows, note=note)])
 
 
 def tilt_section(calibration: Calibration, words: Wording) -> Section:
@@ -72,7 +74,7 @@ def tilt_section(calibration: Calibration, words: Wording) -> Section:
 
 def _abreast(lines: list[list[Cell]]) -> list[list[Cell]]:
     """A long narrow table, folded into columns that are read downwards."""
-    depth = -(-len(lines) // _PAIRS_ABREAST)
-    folds = [lines[fold * depth : (fold + 1) * depth] for fold in range(_PAIRS_ABREAST)]
+    depth = -(-len(lines) // _FOLDS)
+    folds = [lines[fold * depth : (fold + 1) * depth] for fold in range(_FOLDS)]
     blank: list[Cell] = [""] * len(lines[0])
     return [[cell for line in row for cell in line] for row in zip_longest(*folds, fillvalue=blank)]

@@ -52,9 +52,9 @@ def headline(table: CapacityTable, words: Wording) -> Facts:
     top_m = table.levels_m[-1]
     uncertainty_m3 = table.uncertainty_at(top_m)
     uncertainty = None
-    if uncertainty_m3 is not None and table.capacity_m3 > 0:
-        relative = PERCENT.finer(-1)(uncertainty_m3 / table.capacity_m3)
-        uncertainty = f"±{words.volume(uncertainty_m3)} ({relative})"
+    if uncertainty_m3 and table.capacity_m3 > 0:
+        relative = PERCENT.to_two_figures(uncertainty_m3 / table.capacity_m3)
+        uncertainty = f"±{words.volume.to_two_figures(uncertainty_m3)} ({relative})"
     items = known(
         (words.say("Capacity"), words.volume(table.capacity_m3)),
         (words.say("At a level of"), words.level(top_m)),
@@ -115,7 +115,7 @@ def _method(calibration: Calibration, words: Wording) -> Items:
         (say("Shape"), shape and say(terms.SHAPES[shape])),
         (say("Nominal height"), words.level(found.nominal_height_m)),
         (say("Nominal diameter"), words.level(found.nominal_diameter_m)),
-        *((say(terms.capitalised(size.name)), _size(size, words)) for size in found.sizes),
+        *((_size_name(size, words), _size(size, words)) for size in found.sizes),
         (say("Tilt"), found.axis and SLOPE(found.axis.tilt)),
         (say("Method"), say(terms.METHODS[found.method])),
         (say("Bottom"), bottom and say(terms.BOTTOMS[bottom])),
@@ -178,9 +178,17 @@ def _dip_points(calibration: Calibration, words: Wording) -> Table:
     return Table(headings, rows, say("Dip points"), note, words=2)
 
 
+def _size_name(size: Size, words: Wording) -> str:
+    for end, label in terms.ENDS.items():
+        if size.name.startswith(f"{end} "):
+            part = terms.SIZES[size.name.removeprefix(f"{end} ")]
+            return f"{words.say(label)}: {words.say(part).lower()}"
+    return words.say((terms.SIZES | terms.ENDS).get(size.name, size.name))
+
+
 def _size(size: Size, words: Wording) -> Cell:
     if isinstance(size.value, str):
-        return words.say(terms.capitalised(size.value))
+        return words.say(terms.SIZES.get(size.value, size.value))
     return ANGLE(size.value) if size.unit == "rad" else words.level(size.value)
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from api.documents.content import Cell, Figure, Section, Table
+from api.documents.content import NO_BREAK, Cell, Figure, Section, Table
 from api.documents.wording import Measure, Wording, inches
 from engine.tables.grid import Band, Grid, in_roof_zone
 from engine.units import FOOT_M, INCH_M, Unit
@@ -12,9 +12,7 @@ NOT_EXACT, INTERPOLATE = "*", "†"
 _BANDS_ABREAST = 10
 
 
-def grid_section(
-    grid: Grid, bands: Sequence[Band], words: Wording, *, new_page: bool = True
-) -> Section:
+def grid_section(grid: Grid, bands: Sequence[Band], words: Wording) -> Section:
     volume, steps = _entry_measure(grid, words), grid.steps()
     marks = {step: _mark(grid, bands, step) for step in steps}
     columns = _columns(grid.step_m, words)
@@ -29,7 +27,7 @@ def grid_section(
     headings = [gauge, *(f"+{_offset(at * grid.step_m, words)}" for at in range(columns))]
     title = words.say("Volumes by ullage") if grid.ullage else words.say("Volumes by innage")
     legend = _legend(grid, bands, set(marks.values()), words)
-    return Section(title, [Table(headings, rows, keyed=True)], new_page, legend)
+    return Section(title, [Table(headings, rows, keyed=True)], legend)
 
 
 def fractions_section(grid: Grid, bands: Sequence[Band], words: Wording) -> Section:
@@ -44,10 +42,10 @@ def fractions_section(grid: Grid, bands: Sequence[Band], words: Wording) -> Sect
         for first in range(0, len(bands), _BANDS_ABREAST)
         if fractions_m
     ]
-    return Section(say("Fractions"), tables, legend=conditions_line(grid, words))
+    return Section(say("Fractions"), tables)
 
 
-def conditions_line(grid: Grid, words: Wording) -> str:
+def _conditions(grid: Grid, words: Wording) -> str:
     """What anyone who holds a single page must know."""
     table, say = grid.table, words.say
     if words.layout.volume == "percent":
@@ -99,7 +97,7 @@ def _mark(grid: Grid, bands: Sequence[Band], step: int) -> str:
 
 def _legend(grid: Grid, bands: Sequence[Band], marks: set[str], words: Wording) -> str:
     say, roof = words.say, grid.table.roof
-    parts = [conditions_line(grid, words)]
+    parts = [_conditions(grid, words)]
     if not bands:
         parts.append(say("Interpolate between entries."))
     if INTERPOLATE in marks:
@@ -150,4 +148,4 @@ def _offset(length_m: float, words: Wording) -> str:
         text = f"{millimetres / 10:g} cm"
     else:
         text = f"{millimetres:g} mm"
-    return text.replace(" ", "\N{NO-BREAK SPACE}")
+    return text.replace(" ", NO_BREAK)

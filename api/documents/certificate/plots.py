@@ -15,11 +15,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+RINGS_ABREAST = 4
+
 _NAVY, _GREY, _RULE = "#1F3A5F", "#56606B", "#C3CAD3"
 _WIDTH_IN = 7.0
 _TEXT = 7
 _MOST_DOTS = 2000
-_RINGS_ABREAST = 4
+_WIDEST_GAP_RAD = math.radians(61)
 _SWING = 0.28  # the largest deviation, as a part of a ring's drawn radius
 _CIRCLE = np.linspace(0, 2 * np.pi, 181)
 
@@ -43,26 +45,34 @@ def unrolled_shell(rings: Sequence[Ring], words: Wording) -> bytes:
         sums = np.histogram2d(bearings, heights, edges, weights=deviations)[0]
         means = np.ma.masked_where(counts == 0, sums / np.maximum(counts, 1))
         shown = axes.pcolormesh(*edges, means.T, **_diverging(means.compressed(), words))
-    axes.set(xlim=(0, 360), xticks=range(0, 361, 45))
+    axes.set(xlim=(-6, 366), xticks=range(0, 361, 45))
     _dress(axes, f"{words.say('Bearing')} (°)", words.length.heading(words.say("Height")))
     _colour_bar(figure, shown, 0.905, words.gap.heading(words.say("Deviation")))
     return _png(figure)
 
 
-def ring_plans(rings: Sequence[Ring], chosen: slice, words: Wording) -> bytes:
-    largest_m = max(float(np.abs(ring.deviations_m).max()) for ring in rings)
-    scale_m = _round_up(max(largest_m, 1e-3) / words.gap.unit.scale) * words.gap.unit.scale
-    shown = rings[chosen]
-    rows = math.ceil(len(shown) / _RINGS_ABREAST)
-    pitch_x, pitch_y = 3.0, 3.3
-    figure = _figure(_WIDTH_IN * rows * pitch_y / (_RINGS_ABREAST * pitch_x))
+def ring_plans(rings: Sequence[Ring], scale_m: float, words: Wording) -> bytes:
+    """One row of rings, whose dashed circles stand for a deviation of `scale_m`."""
+    across, down = 3.0, 3.1
+    figure = _figure(_WIDTH_IN * down / (RINGS_ABREAST * across))
     axes = figure.add_axes((0, 0, 1, 1))
-    axes.set(xlim=(0, _RINGS_ABREAST * pitch_x), ylim=(-rows * pitch_y, 0))
+    axes.set(xlim=(0, RINGS_ABREAST * across), ylim=(0, down))
     axes.set_axis_off()
-    for index, ring in enumerate(shown):
-        row, column = divmod(index, _RINGS_ABREAST)
-        _ring(axes, (column + 0.5) * pitch_x, -row * pitch_y - 1.85, ring, scale_m, words)
+    scale = f"±{words.gap.unit.from_si(scale_m):g} {words.gap.symbol}"
+    for column, ring in enumerate(rings):
+        centre = ((column + 0.5) * across, 1.35)
+        _ring(axes, centre, ring, scale_m)
+        _label_ring(axes, centre, ring, words)
+        axes.text(centre[0] + 0.85, 0.1, scale, fontsize=_TEXT - 1.5, color=_GREY)
     return _png(figure)
+
+
+def ring_scale_m(rings: Sequence[Ring], words: Wording) -> float:
+    """1, 2 or 5 times a power of ten, in the reader's unit, and no less than any deviation."""
+    largest_m = max(max(map(abs, ring.deviations_m)) for ring in rings)
+    largest = words.gap.unit.from_si(max(largest_m, 1e-3))
+    power = 10.0 ** math.floor(math.log10(largest))
+    return words.gap.unit.to_si(next(n * power for n in (1, 2, 5, 10) if n * power >= largest))
 
 
 def axis_views(axis: Axis, words: Wording) -> bytes:
@@ -86,8 +96,8 @@ def axis_views(axis: Axis, words: Wording) -> bytes:
 
 
 def floor_plan(floor: FloorPlan, words: Wording) -> bytes:
-    figure, length = _figure(3.6), words.length
-    axes = figure.add_axes((0.26, 0.12, 0.85 * 3.6 / _WIDTH_IN, 0.85))
+    figure, length = _figure(3.2), words.length
+    axes = figure.add_axes((0.28, 0.12, 0.85 * 3.2 / _WIDTH_IN, 0.85))
     every = math.ceil(len(floor.x_m) / _MOST_DOTS)
     x, y = (np.array(values[::every]) / length.unit.scale for values in (floor.x_m, floor.y_m))
     levels = np.array(floor.levels_m[::every]) / words.gap.unit.scale
@@ -102,42 +112,40 @@ def floor_plan(floor: FloorPlan, words: Wording) -> bytes:
     axes.plot(radius * np.sin(_CIRCLE), radius * np.cos(_CIRCLE), color=_NAVY, lw=1.2)
     axes.set(xlim=(-1.06 * radius, 1.06 * radius), ylim=(-1.06 * radius, 1.06 * radius))
     _dress(axes, length.heading("x"), length.heading("y"))
-    _colour_bar(figure, shown, 0.72, words.gap.heading(words.say("Level")))
+    _colour_bar(figure, shown, 0.7, words.gap.heading(words.say("Level")))
     return _png(figure)
 
 
-def _ring(axes: "Axes", x: float, y: float, ring: Ring, scale_m: float, words: Wording) -> None:
-    for radius, style in ((1 - _SWING, "--"), (1, "-"), (1 + _SWING, "--")):
-        colour = _GREY if style == "-" else _RULE
-        axes.plot(
-            x + radius * np.sin(_CIRCLE), y + radius * np.cos(_CIRCLE), style, c=colour, lw=0.6
-        )
-    bearings, deviations = np.array(ring.bearings_rad) % (2 * np.pi), np.array(ring.deviations_m)
+def _ring(axes: "Axes", centre: tuple[float, float], ring: Ring, scale_m: float) -> None:
+    def plot(bearings: Floats, radii: Floats | float, style: str, **look: Any) -> None:
+        x, y = centre[0] + radii * np.sin(bearings), centre[1] + radii * np.cos(bearings)
+        axes.plot(x, y, style, **look)
+
+    plot(_CIRCLE, 1.0, "-", c=_GREY, lw=0.5)
+    for radius in (1 - _SWING, 1 + _SWING):
+        plot(_CIRCLE, radius, "--", c=_RULE, lw=0.6)
+    bearings = np.array(ring.bearings_rad) % math.tau
     order = np.argsort(bearings)[:: math.ceil(len(bearings) / _MOST_DOTS)]
-    bearings, radii = bearings[order], 1 + _SWING * deviations[order] / scale_m
-    few = len(order) <= 100
-    axes.plot(
-        x + radii * np.sin(bearings),
-        y + radii * np.cos(bearings),
-        "o",
-        c=_NAVY,
-        ms=2.6 if few else 0.9,
-        mew=0,
-    )
-    if few:
-        ends = np.stack([np.ones_like(radii), radii])
-        axes.plot(x + ends * np.sin(bearings), y + ends * np.cos(bearings), c=_NAVY, lw=0.7)
+    bearings, radii = bearings[order], 1 + _SWING * np.array(ring.deviations_m)[order] / scale_m
+    if len(order) > 100:
+        plot(bearings, radii, "o", c=_NAVY, ms=0.9, mew=0)
+        return
+    plot(bearings, radii, "o", c=_NAVY, ms=2.8, mew=0)
+    # An outline across a wide gap would show a wall that nobody measured.
+    if np.diff(bearings, append=bearings[0] + math.tau).max() <= _WIDEST_GAP_RAD:
+        plot(_CIRCLE, np.interp(_CIRCLE, bearings, radii, period=math.tau), "-", c=_NAVY, lw=0.9)
+
+
+def _label_ring(axes: "Axes", centre: tuple[float, float], ring: Ring, words: Wording) -> None:
+    x, y = centre
     title = f"{words.say('Course {n}', n=ring.course)} · {words.level(ring.height_m)}"
     axes.text(x, y + 1.45, title, ha="center", fontsize=_TEXT, color=_NAVY, weight="bold")
-    rms_m = float(np.sqrt(np.mean(deviations**2)))
     lines = [
         f"R {words.length.finer(1)(ring.radius_m)}",
-        f"rms {words.gap(rms_m)}",
-        f"n = {len(deviations)}",
+        f"rms {words.gap(float(np.sqrt(np.mean(np.square(ring.deviations_m)))))}",
+        f"n = {len(ring.deviations_m)}",
     ]
     axes.text(x, y, "\n".join(lines), ha="center", va="center", fontsize=_TEXT - 1, color=_GREY)
-    scale = f"±{words.gap.unit.from_si(scale_m):g} {words.gap.symbol}"
-    axes.text(x + 0.9, y - 1.25, scale, fontsize=_TEXT - 2, color=_GREY)
 
 
 def _figure(height_in: float) -> "Figure":
@@ -166,12 +174,6 @@ def _colour_bar(figure: "Figure", shown: Any, left: float, label: str) -> None:
     bar.set_label(label, fontsize=_TEXT)
     bar.ax.tick_params(labelsize=_TEXT, colors=_GREY, length=2)
     bar.ax.spines[:].set_color(_RULE)
-
-
-def _round_up(value: float) -> float:
-    """To 1, 2 or 5 times a power of ten."""
-    power = 10.0 ** math.floor(math.log10(value))
-    return next(step * power for step in (1, 2, 5, 10) if step * power >= value)
 
 
 def _png(figure: "Figure") -> bytes:

@@ -6,9 +6,7 @@ from functools import partial
 from api.documents.certificate import plots, terms
 from api.documents.content import Block, Figure, Picture, Section, Table
 from api.documents.wording import ANGLE, SLOPE, Wording
-from engine.calibration.result import Axis, Measurements, ShellCheck
-
-_RINGS_PER_PICTURE = 12
+from engine.calibration.result import Axis, Measurements, Ring, ShellCheck
 
 
 def shell_section(found: Measurements, words: Wording) -> Section:
@@ -17,18 +15,8 @@ def shell_section(found: Measurements, words: Wording) -> Section:
     rings = [ring for ring in found.rings if ring.deviations_m]
     if rings:
         note = say("Deviation from each ring's circle. Outward is positive.")
-        blocks.append(
-            Picture(say("Unrolled shell"), partial(plots.unrolled_shell, rings, words), note)
-        )
-        note = say(
-            "Seen from above, with bearing 0° at the top. Deviations are magnified, "
-            "to one scale for all rings; the dashed circles show it."
-        )
-        for first in range(0, len(rings), _RINGS_PER_PICTURE):
-            chosen = slice(first, first + _RINGS_PER_PICTURE)
-            blocks.append(
-                Picture(say("Rings"), partial(plots.ring_plans, rings, chosen, words), note)
-            )
+        draw = partial(plots.unrolled_shell, rings, words)
+        blocks += [Picture(say("Unrolled shell"), draw, note), *_ring_plans(rings, words)]
     if found.axis and found.axis.heights_m:
         draw = partial(plots.axis_views, found.axis, words)
         blocks.append(Picture(say("Axis"), draw, _lean(found.axis, words)))
@@ -38,12 +26,29 @@ def shell_section(found: Measurements, words: Wording) -> Section:
     return Section(say("Shell and floor"), blocks)
 
 
+def _ring_plans(rings: Sequence[Ring], words: Wording) -> list[Picture]:
+    """In several pictures under one title, so that they can run over pages."""
+    note = words.say(
+        "Seen from above, with bearing 0° at the top. Deviations are magnified, "
+        "to one scale for all rings; the dashed circles show it."
+    )
+    abreast, scale_m = plots.RINGS_ABREAST, plots.ring_scale_m(rings, words)
+    return [
+        Picture(
+            "" if first else words.say("Rings"),
+            partial(plots.ring_plans, rings[first : first + abreast], scale_m, words),
+            note if first + abreast >= len(rings) else "",
+        )
+        for first in range(0, len(rings), abreast)
+    ]
+
+
 def _checks(checks: Sequence[ShellCheck], words: Wording) -> Table:
     say, gap = words.say, words.gap
     rows = [
         [
             say(terms.CHECKS[check.kind]),
-            say("Course {n}", n=check.course) if check.course else say("Whole shell"),
+            _place(check, checks, words),
             gap.bare(check.measured_m, "" if check.passed else "!"),
             gap.bare(check.limit_m),
             say("within the limit") if check.passed else say("OVER THE LIMIT"),
@@ -62,6 +67,14 @@ def _checks(checks: Sequence[ShellCheck], words: Wording) -> Table:
         "guidance, at the measured points only. This is not an inspection."
     )
     return Table(headings, rows, say("Roundness and plumbness"), note, words=2)
+
+
+def _place(check: ShellCheck, checks: Sequence[ShellCheck], words: Wording) -> str:
+    if check.course is None:
+        return words.say("Whole shell")
+    if any(other.kind == check.kind and other.limit_m > check.limit_m for other in checks):
+        return words.say("Course {n}, near the foot", n=check.course)
+    return words.say("Course {n}", n=check.course)
 
 
 def _lean(axis: Axis, words: Wording) -> str:

@@ -62,8 +62,34 @@ SOURCES = {
     "deadwood": phrase("Deadwood"),
     "roof": phrase("Floating roof"),
     "other effects": phrase("Other effects"),
+    "length": phrase("Length"),
+    "heads": phrase("Heads"),
+    "tilt": phrase("Tilt"),
+    "roll": phrase("Roll"),
 }
-
-
-def capitalised(name: str) -> str:
-    return name[:1].upper() + name[1:]
+ENDS = {
+    "heads": phrase("Heads"),
+    "low head": phrase("Head at the low end"),
+    "high head": phrase("Head at the high end"),
+}
+# The names of a horizontal tank's sizes, and the words that some have for a value.
+SIZES = {
+    "diameter": phrase("Inside diameter"),
+    "width": phrase("Inside width"),
+    "height": phrase("Inside height"),
+    "length": phrase("Length of the shell"),
+    "tilt": phrase("Tilt"),
+    "roll": phrase("Roll"),
+    "depth": phrase("Depth"),
+    "crown radius": phrase("Crown radius"),
+    "knuckle radius": phrase("Knuckle radius"),
+    "gauge from low end": phrase("Gauge, from the low end"),
+    "gauge reads": phrase("Gauge reads"),
+    "flat": phrase("Flat"),
+    "conical": phrase("Conical"),
+    "spherical": phrase("Spherical"),
+    "ellipsoidal": phrase("Ellipsoidal"),
+    "torispherical": phrase("Torispherical"),
+    "square-to-axis": phrase("Square to the axis"),
+    "plumb": phrase("Plumb"),
+}

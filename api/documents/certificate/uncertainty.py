@@ -27,7 +27,7 @@ def _budget(calibration: Calibration, words: Wording) -> Table:
 
     rows = [
         row(
-            say(terms.SOURCES.get(line.source) or terms.capitalised(line.source)),
+            say(terms.SOURCES.get(line.source, line.source)),
             say("Measurement") if line.measured else say("Allowance"),
             line.standard_m3,
             share.bare(line.share),

@@ -3,6 +3,7 @@
 import io
 from typing import Any
 
+from reportlab import rl_config
 from reportlab.lib.pagesizes import A4, landscape
 from reportlab.lib.units import mm
 from reportlab.lib.utils import simpleSplit
@@ -29,6 +30,7 @@ _LINE = 9.0
 
 def write_pdf(document: Document) -> bytes:
     look.load_fonts()
+    rl_config.useA85 = 0  # coding pictures as text is slow, and makes the file larger
     file = io.BytesIO()
     pages = _Pages(file, document)
     pages.build(pages.story(), canvasmaker=lambda *args, **more: _Numbered(document, *args, **more))
@@ -61,7 +63,7 @@ class _Pages(BaseDocTemplate):
         ]
         legend = first.legend
         for section in others:
-            if section.new_page or section.legend != legend:
+            if section.legend != legend:
                 story += [NextPageTemplate(f"legend {section.legend}"), PageBreak()]
             legend = section.legend
             heading = look.paragraph(section.title, look.HEADING)

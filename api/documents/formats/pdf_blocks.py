@@ -63,7 +63,7 @@ def _facts(facts: Facts, width: float) -> Flowable:
     style: list[Any] = [
         ("VALIGN", *_EVERY, "TOP"),
         ("LEFTPADDING", *_EVERY, 0),
-        ("RIGHTPADDING", *_EVERY, 3),
+        ("RIGHTPADDING", *_EVERY, 6),
         ("TOPPADDING", *_EVERY, 2),
         ("BOTTOMPADDING", *_EVERY, 2),
         ("LINEBELOW", (0, 0), (1, -1), 0.3, look.RULE),

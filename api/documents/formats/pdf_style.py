@@ -10,7 +10,7 @@ from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import Paragraph
 
-from api.documents.content import Cell, text_of
+from api.documents.content import NO_BREAK, THOUSANDS, Cell, text_of
 
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 
@@ -58,4 +58,5 @@ def cell_style(
 
 def paragraph(content: Cell, style: ParagraphStyle) -> Paragraph:
     """The only way in which text reaches reportlab's markup parser: escaped."""
-    return Paragraph(escape(text_of(content)).replace("\n", "<br/>"), style)
+    text = text_of(content).replace(THOUSANDS, NO_BREAK)  # it would break lines at the narrow one
+    return Paragraph(escape(text).replace("\n", "<br/>"), style)

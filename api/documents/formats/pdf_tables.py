@@ -90,6 +90,7 @@ def _style(table: Table, size: float) -> list[Any]:
     ]
     if table.keyed:
         style.append(("FONT", (0, 1), (0, -1), look.BOLD, size, 1.28 * size))
+        style.append(("LINEAFTER", (1, 1), (-2, -1), 0.25, look.RULE))
         style.append(("LINEAFTER", (0, 1), (0, -1), 0.6, look.NAVY))
     if table.totals:
         first = len(table.rows) - table.totals + 1

@@ -112,7 +112,7 @@ class _Sheet:
             if cell is not None and cell != "":
                 self._put(column, cell, style)
                 text = text_of(cell)
-                width = max(map(len, text.split())) if style == "heading" else len(text)
+                width = max(map(len, text.split(" "))) if style == "heading" else len(text)
                 self._widths[column] = max(self._widths.get(column, 8), width)
 
     def _put(self, column: int, content: Figure | str, style: str | None) -> None:

@@ -14,7 +14,9 @@ def rows(kind, report=REPORT, **layout):
     return [row for row in csv_rows(content) if row["row"] == kind]
 
 
-@pytest.mark.parametrize(("kind", "count"), [("tank-day", 62), ("tank", 2), ("day", 31), ("total", 1)])
+@pytest.mark.parametrize(
+    ("kind", "count"), [("tank-day", 62), ("tank", 2), ("day", 31), ("total", 1)]
+)
 def test_each_kind_of_row_sums_to_the_month(kind, count):
     assert len(rows(kind)) == count
     assert sum(float(row["production_m3"]) for row in rows(kind)) == 2 * 31 * 20

@@ -65,5 +65,10 @@ def test_only_a_step_with_a_bend_is_cut_into_parts():
 
 def test_the_roof_zone_lies_between_levels_a_and_b():
     table = CapacityTable([0, 3], [0, 300], roof=FloatingRoof(1.5, 1.8, 9000))
-    assert [in_roof_zone(table, at) for at in (1.49, 1.51, 1.79, 1.81)] == [False, True, True, False]
+    assert [in_roof_zone(table, at) for at in (1.49, 1.51, 1.79, 1.81)] == [
+        False,
+        True,
+        True,
+        False,
+    ]
     assert not in_roof_zone(TANK, 1.6)
