@@ -92,6 +92,8 @@ _RATIOS = [
     *_spelt("ppm", 1e-6),
     *_spelt("mm/m", 1e-3),
     Unit("m/m", 1),
+    Unit("cm/m", 1e-2),
+    Unit("in/ft", 1 / 12),
 ]
 _DEGREES = [*_spelt("degC C K", 1.0), *_spelt("degF F", 1 / 1.8)]
 
@@ -220,6 +222,13 @@ def parse_quantity(text: str, dimension: Dimension, unit: Unit | None = None) ->
     if dimension is Dimension.TEMPERATURE and value < -273.15:
         raise InputError(f"{text} is below absolute zero")
     return value
+
+
+def parse_inclination(text: str) -> float:
+    """An angle such as "1.1 deg", or a slope such as "20 mm/m", in radians."""
+    if text.replace(" ", "").casefold().endswith(("/m", "/ft", "%")):
+        return math.atan(parse_quantity(text, Dimension.RATIO))
+    return parse_quantity(text, Dimension.ANGLE)
 
 
 def _magnitude(number: str) -> float:

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from acquisition.calibration.common import TankFile
+from acquisition.calibration.horizontal import HorizontalFile
 from acquisition.calibration.liquid import LiquidFile
+from acquisition.calibration.sphere import SphereFile
 from acquisition.calibration.vertical import VerticalFile
 from acquisition.config.toml_file import read_toml, refusal, validate
 from engine.calibration.builder import build
@@ -15,7 +17,11 @@ from engine.calibration.eodr import SurveyPoints
 from engine.calibration.result import Calibration
 from engine.errors import InputError
 
-_SHAPES: dict[str, type[TankFile]] = {"vertical": VerticalFile}
+_SHAPES: dict[str, type[TankFile]] = {
+    "vertical": VerticalFile,
+    "horizontal": HorizontalFile,
+    "sphere": SphereFile,
+}
 
 
 def read_tank_file(path: Path) -> TankFile:

@@ -33,12 +33,13 @@ class Fractions(NamedTuple):
     volume_unit: Unit | None = None
 
 
-def fractions_in_json(document: Any, name: str, level_unit: Unit) -> Fractions | None:
-    """Bands of `from`, `to` and `values`, the volumes for 1, 2, 3… more; None for other JSON."""
-    if not isinstance(document, list) or not all(
-        isinstance(band, dict) and "values" in band for band in document
-    ):
-        return None
+def is_banded(document: Any) -> bool:
+    """Whether JSON is a list of bands: `from`, `to` and `values`, the volumes for 1, 2, 3… more."""
+    bands = document if isinstance(document, list) and document else [None]
+    return all(isinstance(band, dict) and "values" in band for band in bands)
+
+
+def fractions_in_json(document: Any, name: str, level_unit: Unit) -> Fractions:
     try:
         bands = [
             Band(

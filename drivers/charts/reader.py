@@ -1,6 +1,5 @@
 """From a chart's file, in any layout, to a capacity table."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -15,13 +14,14 @@ from drivers.charts.fractions import (
     fill_in,
     fractions_in_json,
     fractions_in_sheet,
+    is_banded,
 )
 from drivers.charts.grid import grid_layout, read_grid
 from drivers.charts.options import ChartOptions, GaugedBy
 from drivers.charts.review import Reviewed, review
 from drivers.files.headers import parse_heading
-from drivers.files.rows import Layout, Row, find_layout
-from drivers.files.sheets import Sheet, Source, all_rows, head, parse_sources
+from drivers.files.rows import Layout, find_layout
+from drivers.files.sheets import Sheet, Source, all_rows, head, parse_sources, part
 from drivers.files.text import decode, read_bytes
 from drivers.files.workbook import is_workbook
 from engine.errors import InputError
@@ -53,6 +53,11 @@ def parse_chart(
         if table := json_charts.own_table(document, name):
             height_m = _reference_height(name, table.reference_height_m, options)
             return replace(table, reference_height_m=height_m), ()
+        if is_banded(document):
+            raise InputError(
+                f"{name}: this is a fractions table; give its main table, "
+                "and this one as the option fractions"
+            )
         sources: dict[str, Source] = {name: json_charts.as_rows(document, name)}
     else:
         sources = parse_sources(data, name, options.worksheet)
@@ -78,48 +83,38 @@ def parse_chart(
 def _first_chart(
     sources: dict[str, Source], options: ChartOptions
 ) -> tuple[Printed, tuple[str, Source] | None]:
-    """The first worksheet that holds a chart, and any fractions table that follows it."""
-    faults = []
+    """The first worksheet past any cover, and the fractions table under it or on the next."""
     places = list(sources)
-    for place, following in zip(places, [*places[1:], ""], strict=True):
-        try:
-            main, below = _split(place, sources[place])
-            if layout := grid_layout(head(main)):
-                printed = read_grid(place, main, layout, options)
-            else:
-                layout = find_layout(head(main), vocabulary.EXPECTED, place)
-                printed = read_columns(Sheet(place, main, layout, options), options)
-        except InputError as fault:
-            # A cover sheet is passed over, but never a chart with a fault in it.
-            if (
-                len(places) == 1
-                or sum(row.has_figures for row in head(sources[place])) > 20
-                or ", row " in str(fault)
-            ):
-                raise
-            faults.append(fault)
-            continue
-        if below:
-            return printed, (place, below)
-        if vocabulary.speaks_of_fractions(following.rpartition(", sheet ")[2]):
-            return printed, (following, sources[following])
-        return printed, None
-    raise faults[0]
+    index = next((i for i, place in enumerate(places) if _is_tabular(sources[place])), 0)
+    place, following = [*places, ""][index : index + 2]
+    main, below = _split(place, sources[place])
+    if layout := grid_layout(head(main)):
+        printed = read_grid(place, main, layout, options)
+    else:
+        layout = find_layout(head(main), vocabulary.EXPECTED, place)
+        printed = read_columns(Sheet(place, main, layout, options), options)
+    if below:
+        return printed, (place, below)
+    if vocabulary.speaks_of_fractions(following.rpartition(", sheet ")[2]):
+        return printed, (following, sources[following])
+    return printed, None
 
 
-def _split(name: str, source: Source) -> tuple[Source, Sequence[Row]]:
+def _is_tabular(source: Source) -> bool:
+    return sum(sum(cell[:1].isdigit() for cell in row.cells) > 1 for row in head(source)) > 1
+
+
+def _split(name: str, source: Source) -> tuple[Source, Source | None]:
     """Part the main table from a fractions table printed under it."""
     rows = list(islice(all_rows(source), MAX_CHART_ROWS + 1))
     if len(rows) > MAX_CHART_ROWS:
         raise InputError(f"{name}: more than the limit of {MAX_CHART_ROWS:,} rows for a table")
-    figures = 0
-    for index, row in enumerate(rows):
-        if row.cells[0][:1].isdigit():
-            figures += 1
-        elif figures > 1 and vocabulary.speaks_of_fractions(" ".join(row.cells)):
-            if sum(below.has_figures for below in rows[index + 1 :]) > 0:
-                return rows[:index], rows[index:]
-    return source, ()
+    figures = [index for index, row in enumerate(rows) if row.has_figures]
+    for index in range(figures[1], figures[-1]) if len(figures) > 2 else ():
+        label = rows[index].cells[0]
+        if label[:1].isalpha() and vocabulary.speaks_of_fractions(label):
+            return part(source, 1, rows[index].line), part(source, rows[index].line)
+    return source, None
 
 
 def _gauged_by(printed: Printed, options: ChartOptions) -> GaugedBy | None:
@@ -140,9 +135,9 @@ def _read_fractions(path: Path, level_unit: Unit, options: ChartOptions) -> Frac
     data, name = read_bytes(path, MAX_CHART_BYTES), str(path)
     if not is_workbook(data) and json_charts.looks_like_json(text := decode(data, name)):
         document = json_charts.parse_json(text, name)
-        return fractions_in_json(document, name, level_unit) or _fractions(
-            name, json_charts.as_rows(document, name), level_unit, options
-        )
+        if is_banded(document):
+            return fractions_in_json(document, name, level_unit)
+        return _fractions(name, json_charts.as_rows(document, name), level_unit, options)
     return _fractions(*next(iter(parse_sources(data, name).items())), level_unit, options)
 
 

@@ -148,7 +148,7 @@ def _rounded(value: float, place: float) -> float:
 
 def _level(printed: Printed, level: float) -> str:
     text = _amount(level, printed.level_unit)
-    if printed.level_unit and printed.level_unit.scale == INCHES.scale and level >= 12:
+    if printed.level_unit == INCHES and level >= 12:
         return f"{text} ({level // 12:g} ft {level % 12:g} in)"
     return text
 

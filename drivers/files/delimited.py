@@ -42,6 +42,10 @@ class DelimitedText:
         numbered = self._spaced() if self.delimiter == _SPACES else self._separated()
         return filled_rows(numbered, self._name)
 
+    def part(self, first_line: int, end_line: int) -> "DelimitedText":
+        lines = islice(self._lines(), first_line - 1, end_line - 1)
+        return DelimitedText("\n" * (first_line - 1) + "".join(lines), self._name)
+
     def plain_numbers(
         self, layout: Layout, columns: Sequence[int], decimal: DecimalMark
     ) -> "NDArray[np.float64] | None":

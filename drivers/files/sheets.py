@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from drivers.files.dates import parse_time, proven_order
-from drivers.files.delimited import DelimitedText
+from drivers.files.delimited import MAX_LINES, DelimitedText
 from drivers.files.headers import Names, plain_words
 from drivers.files.numbers import is_ambiguous, is_number, parse_number, proven_marks, split_unit
 from drivers.files.options import DecimalMark, FileOptions
@@ -75,6 +75,13 @@ def is_blank(cell: str) -> bool:
 
 def all_rows(source: Source) -> Iterable[Row]:
     return source.rows() if isinstance(source, DelimitedText) else source
+
+
+def part(source: Source, first_line: int, end_line: int = MAX_LINES) -> Source:
+    """Some of a file's lines, under their own numbers."""
+    if isinstance(source, DelimitedText):
+        return source.part(first_line, end_line)
+    return [row for row in source if first_line <= row.line < end_line]
 
 
 def head(source: Source) -> list[Row]:

@@ -6,7 +6,7 @@ the slice at `s` at a height of `surface + slope × s` shell radii above the axi
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -53,6 +53,9 @@ class _Cone:
         """The largest r + slope × s."""
         return max(1.0, slope * self.depth_m)
 
+    def stretched(self, factor: float) -> "_Cone":
+        return _Cone(self.depth_m * factor)
+
 
 @dataclass(frozen=True)
 class _Arc:
@@ -88,6 +91,9 @@ class _Arc:
         s, r, _ = self.profile(np.array(u))
         return float(r + slope * s)
 
+    def stretched(self, factor: float) -> "_Arc":
+        return replace(self, centre_s=self.centre_s * factor, half_s=self.half_s * factor)
+
 
 @dataclass(frozen=True)
 class EndHead:
@@ -98,6 +104,9 @@ class EndHead:
     @property
     def depth_m(self) -> float:
         return max((float(p.profile(np.array(p.end))[0]) for p in self.pieces), default=0.0)
+
+    def deepened(self, by_m: float) -> "EndHead":
+        return EndHead(tuple(piece.stretched(1 + by_m / self.depth_m) for piece in self.pieces))
 
     def reach(self, slope: float) -> float:
         """How far below the axis a surface of this slope first touches the head."""

@@ -5,7 +5,7 @@ then has the closed form of Mora Casal & Mora Casal (2019), and the heads are in
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -63,6 +63,9 @@ class HorizontalTank:
     @property
     def capacity_m3(self) -> float:
         return float(self.volume(np.array([self.top_m + self.height_m]))[0])
+
+    def widened(self, by_m: float) -> "HorizontalTank":
+        return replace(self, width_m=self.width_m + by_m, height_m=self.height_m + by_m)
 
     def volume(self, levels_m: Floats) -> Floats:
         low = self._surface(levels_m)

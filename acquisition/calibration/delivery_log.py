@@ -1,0 +1,80 @@
+"""A log of metered deliveries and levels, from which a tank's tilt is estimated."""
+
+from itertools import pairwise
+from pathlib import Path
+
+from drivers.charts.vocabulary import LEVEL
+from drivers.files.options import FileOptions
+from drivers.files.sheets import Sheet, read_sheet
+from engine.errors import InputError
+from engine.shapes.horizontal import HorizontalTank
+from engine.shapes.horizontal_fit import Transfer
+from engine.units import Dimension
+
+BEFORE = ("level before", "before", "opening level", "start level", "nivel inicial", "antes")
+AFTER = ("level after", "after", "closing level", "end level", "nivel final", "despues", *LEVEL)
+DELIVERED = (
+    *("delivered", "delivery", "received", "added", "inflow", "volume", "metered"),
+    *("entregado", "entrega", "recibido", "entrada", "volumen"),
+)
+DRAWN = ("drawn", "sold", "dispensed", "outflow", "despachado", "vendido", "salida")
+TOTAL = ("total", "cumulative", "totaliser", "totalizer", "acumulado")
+
+_NOZZLE_M = 0.5
+
+
+def read_delivery_log(
+    path: Path, tank: HorizontalTank, options: FileOptions
+) -> tuple[list[Transfer], list[str]]:
+    """The transfers, and the place of each in the file."""
+    sheet = read_sheet(path, [BEFORE, AFTER, DELIVERED, DRAWN, TOTAL], options)
+    paired = sheet.find(BEFORE) is not None
+    after = _levels(sheet, sheet.column(AFTER if paired else LEVEL), tank)
+    before = _levels(sheet, sheet.column(BEFORE), tank) if paired else [after[0], *after]
+    volumes = _volumes(sheet, paired)
+    transfers, places = [], []
+    for row in range(0 if paired else 1, len(after)):
+        if (volume_m3 := volumes[row]) is None:
+            raise sheet.error(row, "the volume is missing; write 0 if nothing was moved")
+        follows = bool(transfers) and before[row] == after[row - 1]
+        transfers.append(Transfer(before[row], after[row], volume_m3, follows))
+        places.append(sheet.place(sheet.lines[row]))
+    if (
+        sum(step.volume_m3 * (step.after_m - step.before_m) for step in transfers)
+        <= 0
+        < len(places)
+    ):
+        raise InputError(
+            f"{sheet.name}: the levels do not rise with the volumes delivered; "
+            "give what was taken out as negative, or in a column called drawn"
+        )
+    return transfers, places
+
+
+def _levels(sheet: Sheet, column: int, tank: HorizontalTank) -> list[float]:
+    levels = sheet.quantities(column, Dimension.LENGTH)
+    for row, level_m in enumerate(levels):
+        if not -_NOZZLE_M <= level_m <= tank.height_m + _NOZZLE_M:
+            cause = f"{level_m:g} m is outside the tank, which is {tank.height_m:g} m high"
+            raise sheet.error(row, cause, column)
+    return levels
+
+
+def _volumes(sheet: Sheet, paired: bool) -> list[float | None]:
+    """What each row moved into the tank."""
+    delivered, drawn, total = (sheet.find(names) for names in (DELIVERED, DRAWN, TOTAL))
+    if delivered is None and drawn is None:
+        if total is None or paired:
+            raise InputError(f"{sheet.name}: there is no column 'delivered' or 'drawn'")
+        totals = sheet.quantities(total, Dimension.VOLUME)
+        return [None, *(now - then for then, now in pairwise(totals))]
+    into, out_of = (
+        [None] * len(sheet)
+        if column is None
+        else sheet.optional_quantities(column, Dimension.VOLUME)
+        for column in (delivered, drawn)
+    )
+    return [
+        None if added is None and taken is None else (added or 0.0) - abs(taken or 0.0)
+        for added, taken in zip(into, out_of, strict=True)
+    ]

@@ -1,0 +1,179 @@
+"""The tank file of a horizontal tank."""
+
+import math
+from dataclasses import replace
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from acquisition.calibration.common import Extent, Offset, TankFile, within
+from acquisition.config.values import Length, Section
+from engine.calibration.geometry import Geometry
+from engine.calibration.result import Measurements, Size
+from engine.calibration.uncertainty import Proportional, Source, Varied
+from engine.errors import InputError
+from engine.shapes import heads
+from engine.shapes.horizontal import HorizontalTank
+from engine.shapes.horizontal_tilt import tilt_corrections, unseen
+from engine.units import parse_inclination
+
+# ISO 7507-1, Annex D, allows this for the shape of a strapped shell.
+SHAPE_ALLOWANCE = Proportional("shape", 5e-4)
+_SIZES = {"flat": (), "torispherical": ("crown_radius", "knuckle_radius")}
+
+
+Inclination = Annotated[float, BeforeValidator(lambda value: parse_inclination(str(value)))]
+Spread = Annotated[Length, within(0, 0.1, "0 and 100 mm")]
+
+
+class HeadKeys(Section):
+    kind: Literal["flat", "conical", "spherical", "ellipsoidal", "torispherical"]
+    depth: Extent | None = None
+    crown_radius: Extent | None = None
+    knuckle_radius: Extent | None = None
+
+    @model_validator(mode="after")
+    def _has_its_sizes(self) -> Self:
+        needed = _SIZES.get(self.kind, ("depth",))
+        if self.model_fields_set - {"kind"} != set(needed):
+            wanted = f"{' and '.join(needed)}, and no other size" if needed else "no size"
+            raise InputError(f"a {self.kind} head takes {wanted}")
+        return self
+
+    def head(self, radius_m: float) -> heads.EndHead:
+        if self.crown_radius and self.knuckle_radius:
+            return heads.torispherical(self.crown_radius, self.knuckle_radius, radius_m)
+        if self.depth is None:
+            return heads.FLAT
+        if self.kind == "spherical":
+            return heads.spherical(self.depth, radius_m)
+        return (heads.conical if self.kind == "conical" else heads.ellipsoidal)(self.depth)
+
+    def sizes(self, name: str) -> list[Size]:
+        stated = ((key, getattr(self, key)) for key in _SIZES.get(self.kind, ("depth",)))
+        sizes = [Size(f"{name} {key.replace('_', ' ')}", value) for key, value in stated]
+        return [Size(name, self.kind, ""), *sizes]
+
+
+class GaugeKeys(Section):
+    from_low_end: Length | None = None
+    reads: Literal["square-to-axis", "plumb"] = "square-to-axis"
+
+
+class UncertaintyKeys(Section):
+    """Standard uncertainties of the stated sizes."""
+
+    diameter: Spread = 0.001
+    length: Spread = 0.002
+    head_depth: Spread = 0.003
+    tilt: Annotated[Inclination, within(0, 0.1, "0 and 100 mm/m")] = 0.0005
+    roll: Annotated[Inclination, within(0, 0.1, "0 and 100 mm/m")] = 0.005
+
+
+class HorizontalFile(TankFile):
+    shape: Literal["horizontal"]
+    diameter: Extent | None = None
+    width: Extent | None = None
+    height: Extent | None = None
+    length: Extent
+    tilt: Annotated[
+        Inclination, within(0, math.radians(89), "0 and 89 deg, rising from the low end")
+    ] = 0.0
+    roll: Annotated[Inclination, within(-math.pi / 3, math.pi / 3, "-60 and 60 deg")] = 0.0
+    heads: HeadKeys | None = None
+    low_head: HeadKeys | None = None
+    high_head: HeadKeys | None = None
+    gauge: GaugeKeys = GaugeKeys()
+    dip_point: Offset = 0.0
+    uncertainty: UncertaintyKeys = UncertaintyKeys()
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        position_m = self.gauge.from_low_end
+        if position_m is None and self.tilt:
+            raise InputError("gauge.from_low_end: a tilted tank's table depends on it; state it")
+        if position_m is not None and not 0 <= position_m <= self.length * (1 + 1e-9):
+            raise InputError(f"gauge.from_low_end must lie on the shell, 0 to {self.length:g} m")
+        width_m, height_m = self._section()
+        if not 0 <= self.dip_point < height_m / 2:
+            raise InputError("dip_point must lie between the shell's bottom and its axis")
+        if width_m != height_m and any("spherical" in end.kind for end in self._ends()):
+            raise InputError("an elliptical shell takes flat, conical or ellipsoidal heads")
+        self.vessel()
+        return self
+
+    def vessel(self) -> HorizontalTank:
+        width_m, height_m = self._section()
+        low, high = (end.head(height_m / 2) for end in self._ends())
+        position_m = self.gauge.from_low_end
+        return HorizontalTank(
+            width_m,
+            height_m,
+            self.length,
+            self.length / 2 if position_m is None else position_m,
+            low,
+            high,
+            self.tilt,
+            self.roll,
+            plumb=self.gauge.reads == "plumb",
+            dip_plate_m=self.dip_point,
+        )
+
+    def geometry(self) -> Geometry:
+        tank = self.vessel()
+        measurements = Measurements(
+            "dimensions",
+            tank.height_m,
+            self.diameter,
+            sizes=tuple(self._sizes(tank)),
+            tilt_corrections=tilt_corrections(tank) if self.tilt else (),
+            unseen=unseen(tank),
+        )
+        return Geometry(
+            tank, measurements, self._sources(tank), self._warnings(), dip_height_m=self.dip_point
+        )
+
+    def _section(self) -> tuple[float, float]:
+        if self.diameter and not (self.width or self.height):
+            return self.diameter, self.diameter
+        if self.width and self.height and not self.diameter:
+            return self.width, self.height
+        raise InputError("give either diameter, or width and height for an ellipse")
+
+    def _ends(self) -> tuple[HeadKeys, HeadKeys]:
+        both = self.heads or HeadKeys(kind="flat")
+        return self.low_head or both, self.high_head or both
+
+    def _warnings(self) -> tuple[str, ...]:
+        if self.heads or (self.low_head and self.high_head):
+            return ()
+        return ("heads are not stated for both ends; flat ones are assumed",)
+
+    def _sizes(self, tank: HorizontalTank) -> list[Size]:
+        low, high = self._ends()
+        section = [Size("width", tank.width_m), Size("height", tank.height_m)]
+        return [
+            *([Size("diameter", self.diameter)] if self.diameter else section),
+            Size("length", self.length),
+            *(
+                low.sizes("heads")
+                if low == high
+                else low.sizes("low head") + high.sizes("high head")
+            ),
+            Size("tilt", self.tilt, "rad"),
+            Size("roll", self.roll, "rad"),
+            Size("gauge from low end", tank.gauge_m),
+            Size("gauge reads", self.gauge.reads, ""),
+        ]
+
+    def _sources(self, tank: HorizontalTank) -> tuple[Source, ...]:
+        u = self.uncertainty
+        low, high = (head.deepened(u.head_depth) for head in (tank.low_head, tank.high_head))
+        return (
+            Varied("diameter", tank.widened(u.diameter)),
+            Varied("length", replace(tank, length_m=tank.length_m + u.length)),
+            Varied("heads", replace(tank, low_head=low, high_head=high)),
+            Varied("tilt", replace(tank, tilt_rad=tank.tilt_rad - u.tilt)),
+            Varied("roll", replace(tank, roll_rad=abs(tank.roll_rad) + u.roll)),
+            SHAPE_ALLOWANCE,
+        )

@@ -1,0 +1,106 @@
+"""innage tilt: a horizontal tank's tilt and roll, from a log of deliveries and levels."""
+
+import math
+from pathlib import Path
+
+import click
+
+from acquisition.calibration.delivery_log import read_delivery_log
+from acquisition.calibration.horizontal import HorizontalFile
+from acquisition.calibration.tank_file import read_tank_file
+from api.cli.console import Quantity, figure, json_option, print_json, print_table, warn
+from api.cli.file_options import decimal_option
+from drivers.files.options import DecimalMark, FileOptions
+from engine.errors import InputError
+from engine.shapes.horizontal_fit import Estimate, Precision, TiltFit, fit_tilt
+from engine.units import Dimension
+
+_MOST_NAMED = 10
+
+
+@click.command("tilt")
+@click.argument("tank_file", metavar="TANK.toml", type=click.Path(path_type=Path))
+@click.argument("log", type=click.Path(path_type=Path))
+@click.option(
+    "--level-uncertainty",
+    type=Quantity(Dimension.LENGTH),
+    default="1 mm",
+    show_default=True,
+    help="Standard uncertainty of a reading, and of the gauge's zero.",
+)
+@click.option(
+    "--meter-uncertainty",
+    type=Quantity(Dimension.RATIO),
+    default="0.1 %",
+    show_default=True,
+    help="Standard uncertainty of a delivery, and of the meter's factor.",
+)
+@decimal_option
+@json_option
+def command(
+    tank_file: Path,
+    log: Path,
+    level_uncertainty: float,
+    meter_uncertainty: float,
+    decimal: DecimalMark | None,
+    as_json: bool,
+) -> None:
+    """Estimate a horizontal tank's tilt and roll from deliveries.
+
+    LOG has the columns level and delivered, with units: each row gives the volume metered in since
+    the row above, and the level after it. Or it has level_before, level_after and delivered.
+    """
+    if not (1e-6 <= level_uncertainty <= 0.1 and 1e-6 <= meter_uncertainty <= 0.1):
+        raise InputError("uncertainties must lie above zero, and within 100 mm and 10 %")
+    stated = read_tank_file(tank_file)
+    if not isinstance(stated, HorizontalFile):
+        raise InputError(f"{tank_file}: tilt is estimated for a horizontal tank of stated sizes")
+    if stated.gauge.from_low_end is None:
+        raise InputError(f"{tank_file}: gauge.from_low_end: the estimate depends on it; state it")
+    tank = stated.vessel()
+    transfers, places = read_delivery_log(log, tank, FileOptions(decimal))
+    precision = Precision(level_uncertainty, meter_uncertainty, stated.uncertainty.diameter)
+    try:
+        fit = fit_tilt(tank, transfers, precision, stated.conditions().deadwood)
+    except InputError as error:
+        raise InputError(f"{log}: {error}") from None
+    odd = [f"{places[index]}: the volume does not fit the levels" for index in fit.odd_transfers]
+    warnings = [*odd[:_MOST_NAMED], *fit.warnings]
+    warn(*warnings)
+    if as_json:
+        print_json(
+            _angle("tilt", fit.tilt)
+            | _angle("roll", fit.roll)
+            | {
+                "transfers": len(transfers),
+                "rms_m3": fit.rms_m3,
+                "stated_rms_m3": fit.stated_rms_m3,
+            }
+            | {"warnings": warnings}
+        )
+    else:
+        _print(fit, len(transfers))
+
+
+def _angle(name: str, estimate: Estimate) -> dict[str, object]:
+    value, low, high = map(math.degrees, estimate)
+    return {f"{name}_deg": value, f"{name}_low_deg": low, f"{name}_high_deg": high}
+
+
+def _print(fit: TiltFit, transfers: int) -> None:
+    print_table(
+        ["", "estimate, deg", "95 % from", "to", "estimate, mm/m"],
+        [
+            [
+                name,
+                *(figure(math.degrees(rad), 3) for rad in estimate),
+                figure(1e3 * math.tan(estimate.value_rad), 1),
+            ]
+            for name, estimate in (("tilt", fit.tilt), ("roll", fit.roll))
+        ],
+        left=1,
+    )
+    click.echo(
+        f"\n{transfers} transfers miss the meter by {fit.rms_m3 * 1e3:.1f} L rms at these angles, "
+        f"and by {fit.stated_rms_m3 * 1e3:.1f} L at the tank file's."
+    )

@@ -1,0 +1,185 @@
+"""innage volume: volumes at levels, and levels at volumes, by a table or a tank file."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+import click
+
+from acquisition.config.table_source import is_tank_file
+from api.cli.console import Quantity, figure, json_option, print_json, print_table, warn
+from api.cli.file_options import decimal_option
+from drivers.charts.options import ChartOptions
+from drivers.charts.reader import NoReferenceHeightError, read_chart
+from engine.errors import InputError, OutOfRangeError
+from engine.tables.capacity import CapacityTable
+from engine.units import BARREL_M3, GALLON_M3, INCH_M, Dimension
+
+_FILE = click.Path(path_type=Path)
+_LENGTH = Quantity(Dimension.LENGTH)
+# A row's key, its heading, what divides it, and its decimals.
+_COLUMNS = {
+    "metric": [
+        ("level_m", "level, m", 1.0, 4),
+        ("ullage_m", "ullage, m", 1.0, 4),
+        ("volume_m3", "volume, m³", 1.0, 5),
+        ("uncertainty_m3", "± m³, k = 2", 1.0, 3),
+    ],
+    "oilfield": [
+        ("level_m", "level, in", INCH_M, 3),
+        ("ullage_m", "ullage, in", INCH_M, 3),
+        ("volume_m3", "volume, bbl", BARREL_M3, 3),
+        ("volume_m3", "volume, gal", GALLON_M3, 1),
+        ("uncertainty_m3", "± bbl, k = 2", BARREL_M3, 2),
+    ],
+}
+
+
+class _Lookup(Protocol):
+    def volume_at(self, level_m: float) -> float: ...
+    def level_at(self, volume_m3: float) -> float: ...
+    def uncertainty_at(self, level_m: float) -> float | None: ...
+
+
+class _Opened(NamedTuple):
+    lookup: _Lookup
+    table: CapacityTable
+    warnings: tuple[str, ...]
+    has_levels: bool = True
+
+
+class _TakesNegatives(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """A leading space keeps "-36 mm" from being taken for a flag."""
+        return super().parse_args(ctx, [re.sub(r"^(?=-[\d.])", " ", arg) for arg in args])
+
+
+@click.command("volume", cls=_TakesNegatives)
+@click.argument("path", metavar="TANK.toml|TABLE", type=_FILE)
+@click.argument("readings", metavar="[LEVEL]...", nargs=-1, type=_LENGTH)
+@click.option(
+    "--volume",
+    "volumes",
+    multiple=True,
+    type=Quantity(Dimension.VOLUME),
+    help="Find the level that holds this volume. May be repeated.",
+)
+@click.option("--ullage", is_flag=True, help="The readings are ullages.")
+@click.option("--reference-height", type=_LENGTH, help="From the dip plate up to the gauging mark.")
+@click.option(
+    "--by", type=click.Choice(["innage", "ullage"]), help="What the table's first column is."
+)
+@click.option("--level-unit", metavar="UNIT", help="Of a table that states none, such as mm.")
+@click.option("--volume-unit", metavar="UNIT", help="Of a table that states none, such as L.")
+@click.option("--fractions", type=_FILE, help="The table's fractions table.")
+@click.option("--worksheet", metavar="NAME", help="The workbook's sheet that holds the table.")
+@decimal_option
+@click.option(
+    "--units",
+    type=click.Choice(list(_COLUMNS)),
+    default="metric",
+    help="Of the printed table. JSON is always SI.",
+)
+@json_option
+def command(
+    path: Path,
+    readings: tuple[float, ...],
+    volumes: tuple[float, ...],
+    ullage: bool,
+    reference_height: float | None,
+    units: str,
+    as_json: bool,
+    **chart: Any,
+) -> None:
+    """Look volumes up in a table: innage volume t1.csv "1528 mm" "12 ft 3 1/4 in".
+
+    Volumes are the table's own, with no correction for temperature or water.
+    """
+    if not readings and not volumes:
+        raise click.UsageError('Give a LEVEL such as "1528 mm", or --volume.')
+    options = ChartOptions(reference_height_m=reference_height, **chart)
+    opened = _open_tank(path, options) if is_tank_file(path) else _open_chart(path, options, ullage)
+    height_m = opened.table.reference_height_m
+    warn(*opened.warnings)
+    if ullage and height_m is None:
+        raise InputError(f"{path}: ullages need the reference height; give --reference-height")
+    datum_m = height_m if ullage else None
+    found = [_at_reading(path, opened, reading, datum_m) for reading in readings]
+    found += [(opened.lookup.level_at(volume_m3), volume_m3) for volume_m3 in volumes]
+    rows = [_row(opened, *pair) for pair in found]
+    roof = opened.table.roof
+    inexact = [
+        f"at {level_m:.4f} m the roof is neither landed nor afloat: the volume is not exact"
+        for level_m, _ in found
+        if roof and roof.level_a_m < level_m < roof.level_b_m
+    ]
+    warn(*inexact)
+    if as_json:
+        print_json({"volumes": rows, "warnings": [*opened.warnings, *inexact]})
+    else:
+        _print(rows, units)
+
+
+def _open_tank(path: Path, options: ChartOptions) -> _Opened:
+    from acquisition.calibration.tank_file import calibrate
+    from engine.tables.exact import ExactTable
+
+    if options != ChartOptions():
+        raise InputError(f"{path}: a tank file states its own units and heights; drop those flags")
+    calibration = calibrate(path)
+    return _Opened(ExactTable(calibration), calibration.table, calibration.warnings)
+
+
+def _open_chart(path: Path, options: ChartOptions, ullage: bool) -> _Opened:
+    try:
+        table, warnings = read_chart(path, options)
+    except NoReferenceHeightError as error:
+        if not ullage:
+            raise InputError(f"{error}; or read it by ullage, with --ullage") from None
+        # Ullages are looked up as well from any datum; only the levels are then unknown.
+        table, warnings = read_chart(path, replace(options, reference_height_m=0.0))
+        return _Opened(table, table, warnings, has_levels=False)
+    return _Opened(table, table, warnings)
+
+
+def _at_reading(
+    path: Path, opened: _Opened, reading_m: float, datum_m: float | None
+) -> tuple[float, float]:
+    level_m = reading_m if datum_m is None else datum_m - reading_m
+    try:
+        return level_m, opened.lookup.volume_at(level_m)
+    except OutOfRangeError as error:
+        if datum_m is None:
+            raise OutOfRangeError(f"{path}: {error}") from None
+        levels = opened.table.levels_m
+        raise OutOfRangeError(
+            f"{path}: ullage {reading_m:.4f} m is outside the table, "
+            f"{datum_m - levels[-1]:.4f} to {datum_m - levels[0]:.4f} m"
+        ) from None
+
+
+def _row(opened: _Opened, level_m: float, volume_m3: float) -> dict[str, float | None]:
+    height_m = opened.table.reference_height_m
+    return {
+        "level_m": level_m if opened.has_levels else None,
+        "ullage_m": None if height_m is None else round(height_m - level_m, 12),
+        "volume_m3": volume_m3,
+        "uncertainty_m3": opened.lookup.uncertainty_at(level_m),
+    }
+
+
+def _print(rows: list[dict[str, float | None]], units: str) -> None:
+    shown = [
+        column for column in _COLUMNS[units] if any(row[column[0]] is not None for row in rows)
+    ]
+    print_table(
+        [heading for _, heading, _, _ in shown],
+        [
+            [
+                figure((value := row[key]) and value / per, decimals)
+                for key, _, per, decimals in shown
+            ]
+            for row in rows
+        ],
+    )
