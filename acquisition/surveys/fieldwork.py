@@ -29,7 +29,9 @@ async def open_shooter(
     async with AsyncExitStack() as stack:
         instrument, identity = None, Identity("readings typed in")
         if station:
-            line = connect(station.link, station.protocol, station.timeout, station.last_transaction)
+            line = connect(
+                station.link, station.protocol, station.timeout, station.last_transaction
+            )
             instrument = await stack.enter_async_context(line)
             identity = await instrument.prepare(settings.air)
         identity = replace(

@@ -40,7 +40,9 @@ async def finish(
             survey = replace(survey, finished_at=time.time(), finished_by=by, message=None)
         copy, zone = await journal.tank_copy(), surveys.site.timezone
         render = certify if in_service else None
-        calibration, certificate = await run_apart(_make, survey, job.snapshot(), copy, zone, render)
+        calibration, certificate = await run_apart(
+            _make, survey, job.snapshot(), copy, zone, render
+        )
 
         def closing() -> Change:
             if journal.revision != revision or job.at_work:

@@ -7,7 +7,7 @@ from functools import partial
 
 from acquisition.surveys.shooter import Shooter
 from engine.errors import InputError
-from engine.survey import floor
+from engine.survey.floor import FloorGuess, clear_of_tripod
 from engine.survey.geometry import Point, Pose, Ring
 from engine.survey.log import Layout, Shot, Status
 from engine.survey.plan import MOST_TRIES, Target
@@ -69,13 +69,13 @@ class Sets:
         for target in targets:
             while self._is_open(target):
                 place = ring.at(self._azimuth(target), target.z_m, target.inset_m)
-                z_m = floor.height_near(place, known)
+                guess = FloorGuess(place, known, ring)
                 for shot in self._log.tries(target.name):
                     if hit := self._point(shot):
-                        z_m = floor.corrected_height(z_m, hit, ring)
-                aim = self._pose.aim_at(floor.clear_of_tripod(place._replace(z_m=z_m), self._pose))
+                        guess.learn(hit)
+                aim = self._pose.aim_at(clear_of_tripod(place._replace(z_m=guess.z_m), self._pose))
                 if self._shooter.motorised:
-                    screen = partial(self._why_not_floor, z_m, ring)
+                    screen = partial(self._why_not_floor, guess)
                     await self._shooter.shoot(target, aim, screen=screen)
                 else:
                     aim = aim if known else aim._replace(zenith_rad=math.nan)
@@ -93,8 +93,8 @@ class Sets:
         while self._is_open(target):
             await self._shooter.shoot(target, None, by_hand=True, screen=why_not)
 
-    def _why_not_floor(self, expected_z_m: float, ring: Ring, point: Point) -> str | None:
-        return floor.why_stray(expected_z_m, self._pose.to_survey(point), ring)
+    def _why_not_floor(self, guess: FloorGuess, point: Point) -> str | None:
+        return guess.why_stray(self._pose.to_survey(point))
 
     def _point(self, shot: Shot) -> Point | None:
         return shot.point() if self._own_frame else self._log.placed(shot)

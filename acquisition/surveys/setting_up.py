@@ -66,7 +66,9 @@ class SetUp:
         if first:
             await self._store(Station(self._number, join_by_shell(here, first), "shell"), first)
         else:
-            plan(replace(self._journal.survey, layout=here).grid, here)  # refuses if no wall is left
+            plan(
+                replace(self._journal.survey, layout=here).grid, here
+            )  # refuses if no wall is left
             await self._store(Station(self._number, Pose()), here)
 
     async def _measure_layout(self, ring: Ring) -> Layout:

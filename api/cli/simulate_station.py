@@ -58,7 +58,9 @@ def command(port: int, pty: Path | None, protocol: str, **options: Any) -> None:
     if not station.tank.holds(station.position):
         raise click.UsageError("the instrument does not stand inside this tank")
     geocom = GeoComInterface(station, options["unknown_rpc"])
-    asyncio.run(_serve(geocom.serve if protocol == "geocom" else GsiInterface(station).serve, port, pty))
+    asyncio.run(
+        _serve(geocom.serve if protocol == "geocom" else GsiInterface(station).serve, port, pty)
+    )
 
 
 def _station(options: dict[str, Any]) -> Station:

@@ -14,7 +14,6 @@ from engine.survey.geometry import Point, Ring
 from engine.survey.log import ON_THE_TANK, Layout, Log, Purpose, Shot
 
 
-
 @dataclass(frozen=True, slots=True)
 class Spot:
     """A shot on the tank. Heights are above the shell's foot; deviations are outward."""

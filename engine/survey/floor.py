@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from statistics import fmean, median
 
 import numpy as np
 
@@ -10,34 +11,54 @@ from engine.survey.geometry import Point, Pose, Ring
 from engine.survey.plan import FOOT_INSET_M
 
 _AGREES_M = 0.02
-_MOST_STEP_M = 0.15
+_STEEPEST_FLOOR = 0.05
+_STEP_DOWN_M = 0.1
 _WALL_INSET_M = FOOT_INSET_M / 2
-_STEEPEST_RAD = math.radians(50)  # below the horizon; the instrument's own base hides the rest
+_STEEPEST_AIM_RAD = math.radians(50)  # below the horizon; the instrument's base hides the rest
+_FEWEST_TO_SCREEN = 6
+_OUTLIER_RATIO = 5.0
 
 
-def height_near(place: Point, known: Sequence[Point]) -> float:
-    """That of the nearest floor point, or with none the place's own."""
-    return min(known, key=lambda point: math.dist(point[:2], place[:2]), default=place).z_m
+class FloorGuess:
+    """The height to aim at for one place, learning from the shots that went astray.
 
+    A beam meets the floor at a grazing angle, so a small error in height is a large one in
+    place. A floor that is not where it was expected is believed once a further shot agrees.
+    """
 
-def corrected_height(expected_z_m: float, hit: Point, ring: Ring) -> float:
-    """What to expect next after a stray shot. A hit on the wall means the floor is lower."""
-    if ring.inset_of(hit) < _WALL_INSET_M:
-        return min(expected_z_m, hit.z_m) - _MOST_STEP_M / 2
-    return min(max(hit.z_m, expected_z_m - _MOST_STEP_M), expected_z_m + _MOST_STEP_M)
+    def __init__(self, place: Point, known: Sequence[Point], ring: Ring) -> None:
+        self._known = known or [place]
+        self._ring = ring
+        self.z_m = self._nearest(place).z_m
 
+    def learn(self, hit: Point) -> None:
+        if self._on_wall(hit):
+            self.z_m = min(self.z_m, hit.z_m) - _STEP_DOWN_M
+        elif not self._on_obstacle(hit):
+            self.z_m = hit.z_m
 
-def why_stray(expected_z_m: float, hit: Point, ring: Ring) -> str | None:
-    """A floor that is not where expected is believed once a shot beside it agrees."""
-    if ring.inset_of(hit) < _WALL_INSET_M:
-        return "it hit the wall, not the floor"
-    if abs(off_m := hit.z_m - expected_z_m) > _AGREES_M:
-        return f"it landed {1000 * off_m:+.0f} mm from the floor's expected height"
-    return None
+    def why_stray(self, hit: Point) -> str | None:
+        if self._on_wall(hit):
+            return "it hit the wall, not the floor"
+        if self._on_obstacle(hit):
+            return "it hit something far above or below the floor"
+        if abs(off_m := hit.z_m - self.z_m) > _AGREES_M:
+            return f"it landed {1000 * off_m:+.0f} mm from the floor's expected height"
+        return None
+
+    def _on_wall(self, hit: Point) -> bool:
+        return self._ring.inset_of(hit) < _WALL_INSET_M
+
+    def _on_obstacle(self, hit: Point) -> bool:
+        near = self._nearest(hit)
+        return abs(hit.z_m - near.z_m) > _AGREES_M + _STEEPEST_FLOOR * _apart_m(hit, near)
+
+    def _nearest(self, place: Point) -> Point:
+        return min(self._known, key=lambda point: _apart_m(point, place))
 
 
 def clear_of_tripod(place: Point, pose: Pose) -> Point:
-    least_m = (pose.z_m - place.z_m) / math.tan(_STEEPEST_RAD)
+    least_m = (pose.z_m - place.z_m) / math.tan(_STEEPEST_AIM_RAD)
     east_m, north_m = place.x_m - pose.x_m, place.y_m - pose.y_m
     if math.hypot(east_m, north_m) >= least_m:
         return place
@@ -51,11 +72,40 @@ def foot_height(foot: Sequence[Point], ring: Ring, floor: Sequence[Point] = ()) 
         raise InputError(
             f"only {len(foot)} shots found the floor beside the shell; clear the view to it"
         )
-    points = [*foot, *floor]
-    plane = np.array([(1.0, p.x_m - ring.x_m, p.y_m - ring.y_m) for p in points])
-    insets = np.array([ring.inset_of(p) for p in points])
-    heights = np.array([p.z_m for p in points])
-    if floor:
-        slope = np.linalg.lstsq(np.column_stack([plane, insets]), heights)[0][-1]
-        heights -= slope * insets
-    return float(np.linalg.lstsq(plane[: len(foot)], heights[: len(foot)])[0][0])
+    foot = _without_outlier(foot, ring)
+    plane = _plane(foot, ring)
+    inset_m = fmean(map(ring.inset_of, foot))
+    inner = [point for point in floor if ring.inset_of(point) > inset_m + FOOT_INSET_M]
+    nearest = [min(inner, key=lambda p: _apart_m(p, each)) for each in foot] if inner else []
+    slopes = [_above(plane, p, ring) / (ring.inset_of(p) - inset_m) for p in nearest]
+    return plane[0] - inset_m * median(slopes or [0.0])
+
+
+def _without_outlier(foot: Sequence[Point], ring: Ring) -> Sequence[Point]:
+    """One shot may be on a pipe or a bracket."""
+    if len(foot) < _FEWEST_TO_SCREEN:
+        return foot
+    for index, point in enumerate(foot):
+        others = [*foot[:index], *foot[index + 1 :]]
+        plane = _plane(others, ring)
+        scatter_m = max(abs(_above(plane, other, ring)) for other in others)
+        if abs(_above(plane, point, ring)) > max(_AGREES_M / 4, _OUTLIER_RATIO * scatter_m):
+            return others
+    return foot
+
+
+def _plane(points: Sequence[Point], ring: Ring) -> list[float]:
+    """The height on the axis, and the slopes along x and y."""
+    design = np.array([(1.0, p.x_m - ring.x_m, p.y_m - ring.y_m) for p in points])
+    return [float(each) for each in np.linalg.lstsq(design, [p.z_m for p in points])[0]]
+
+
+def _above(plane: Sequence[float], point: Point, ring: Ring) -> float:
+    height_m, along_x, along_y = plane
+    return (
+        point.z_m - height_m - along_x * (point.x_m - ring.x_m) - along_y * (point.y_m - ring.y_m)
+    )
+
+
+def _apart_m(one: Point, other: Point) -> float:
+    return math.dist(one[:2], other[:2])

@@ -10,13 +10,7 @@ from engine.fitting.result import ShellFit
 from engine.survey.analysis import Analysis, Spot
 from engine.survey.geometry import Ring, turn_between
 from engine.survey.log import Layout, Log, Purpose
-from engine.survey.plan import (
-    SET_FROM_SEAM,
-    WELD_CLEARANCE_M,
-    Grid,
-    fewest_points,
-    set_name
-)
+from engine.survey.plan import SET_FROM_SEAM, WELD_CLEARANCE_M, Grid, fewest_points, set_name
 
 _LEAST_DIAMETER_M = 5.0
 _MOST_TILT_MM_PER_M = 30.0

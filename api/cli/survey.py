@@ -1,0 +1,235 @@
+"""innage survey. Every command is a request to the HTTP API, in a service or in this process."""
+
+import sys
+import time
+from pathlib import Path
+from typing import Any, get_args
+
+import click
+
+from api.cli.console import figure, json_option, print_json, print_table, warn
+from api.cli.site_client import SiteClient
+from api.cli.surveying import options
+from api.cli.surveying.follow import Follower
+from api.cli.surveying.prompts import Display
+from api.cli.surveying.report import Json, shot_line, show
+from api.cli.surveying.workplace import Workplace, survey_path, tank_body
+from api.documents.layout import Language, Units, format_of
+from engine.errors import InputError
+
+_PATH = click.Path(path_type=Path)
+_FOLLOWING = ("angle_unit", "unit", "every_shot", "as_json")
+
+
+@click.group()
+def command() -> None:
+    """Survey a tank from inside with a total station.
+
+    FILE is a tank file, whose surveys are kept in a database beside it, or a site file.
+    """
+
+
+@command.command()
+@options.file_argument
+@click.option("--tank", metavar="ID", help="With a site file: the tank.")
+@click.option("--tank-file", type=_PATH, help="With a site file, if the tank's table is none.")
+@options.line_options
+@click.option("--typed", is_flag=True, help="No line to the instrument: type its readings in.")
+@options.settings_options
+@options.following_options
+def start(file: Path, tank: str | None, tank_file: Path | None, typed: bool, **given: Any) -> None:
+    """Find the tank, plan the survey and shoot it."""
+    place = Workplace(file)
+    instrument = place.instrument(given.pop("instrument"), given.pop("link"), given.pop("protocol"))
+    if typed == bool(instrument):
+        line = "--instrument" if place.is_site else "--link"
+        raise InputError(f"give either {line}, or --typed to type the readings in")
+    timeout, following = given.pop("timeout"), {key: given.pop(key) for key in _FOLLOWING}
+    settings = {key: value for key, value in given.items() if value is not None}
+    body = {"tank": tank, "instrument": instrument, "settings": settings}
+    if described := tank_file or (not place.is_site and file):
+        body |= tank_body(described)
+    with place.client(instrument, timeout, create=True) as client:
+        survey = client.post("/surveys", body)
+        _follow(client, survey | {"shots": 0, "checks": []}, file, **following)
+
+
+@command.command()
+@options.one_survey
+@options.line_options
+@click.option("--new-station", is_flag=True, help="The instrument was moved: set it up anew.")
+@options.following_options
+def resume(
+    file: Path,
+    number: int | None,
+    link: str | None,
+    protocol: str,
+    timeout: str | None,
+    instrument: str | None,
+    new_station: bool,
+    **following: Any,
+) -> None:
+    """Go on from the next unshot point, after a reference check."""
+    place = Workplace(file)
+    path, survey = _look_up(place, number)
+    instrument = place.instrument(instrument, link, protocol) or survey["instrument"]
+    with place.client(instrument, timeout) as client:
+        if new_station or survey["state"] not in ("running", "waiting"):
+            client.post(f"{path}/resume", {"instrument": instrument, "new_station": new_station})
+        _follow(client, survey, file, **following)
+
+
+@command.command()
+@options.one_survey
+@options.following_options
+def check(file: Path, number: int | None, **following: Any) -> None:
+    """Make a reference check alone. Do this before you move the instrument."""
+    place = Workplace(file)
+    path, survey = _look_up(place, number)
+    with place.client(survey["instrument"]) as client:
+        client.post(f"{path}/check")
+        _follow(client, survey, file, only_check=True, **following)
+
+
+@command.command()
+@options.one_survey
+def pause(file: Path, number: int | None) -> None:
+    """Stop a survey that a site's service is running."""
+    with Workplace(file).client() as client:
+        survey = client.post(f"{survey_path(client, number)}/pause")
+    click.echo(f"Survey {survey['id']} is {survey['state']}.")
+
+
+@command.command("list")
+@options.file_argument
+@json_option
+def list_surveys(file: Path, as_json: bool) -> None:
+    """List the surveys, newest first."""
+    with Workplace(file).client() as client:
+        surveys = client.get("/surveys", limit=1000)
+    if as_json:
+        print_json({"surveys": surveys})
+        return
+    rows = ([s["name"], s["state"], s["started_at"], str(s["id"])] for s in surveys)
+    print_table(["tank", "state", "started", "survey"], rows, left=3)
+
+
+@command.command()
+@options.one_survey
+@click.option("--shots", is_flag=True, help="List every shot instead.")
+@json_option
+def status(file: Path, number: int | None, shots: bool, as_json: bool) -> None:
+    """Show progress, partitions and the verdict."""
+    with Workplace(file).client() as client:
+        path = survey_path(client, number)
+        if not shots:
+            show(client, path, as_json)
+            return
+        listed: list[Json] = []
+        while page := client.get(f"{path}/shots", after=len(listed)):
+            listed += page
+    if as_json:
+        print_json({"shots": listed})
+    else:
+        click.echo("\n".join(map(shot_line, listed)))
+
+
+@command.command()
+@options.one_survey
+@click.argument("shots", type=click.IntRange(1), nargs=-1, required=True)
+@click.option("--reason", required=True)
+@click.option("--again", is_flag=True, help="Shoot the points again on resuming.")
+def exclude(file: Path, number: int | None, shots: list[int], reason: str, again: bool) -> None:
+    """Leave shots out, by number. They stay on record."""
+    with Workplace(file).client() as client:
+        path = survey_path(client, number)
+        for shot in shots:
+            client.post(f"{path}/shots/{shot}/exclude", {"reason": reason, "again": again})
+            click.echo(f"Shot {shot} is excluded{', to be shot again' * again}.")
+
+
+@command.command()
+@options.one_survey
+@click.option("-o", "--output", type=_PATH, multiple=True, help=".pdf, .csv, .xlsx or .json")
+@click.option("--language", type=click.Choice(get_args(Language)))
+@click.option("--units", type=click.Choice(get_args(Units)))
+@click.option("--accept-failures", is_flag=True, help="The certificate then states them.")
+@click.option("--in-service-from", metavar="TIME", help="With a site file: ISO 8601, or now.")
+@click.option("--tank", metavar="ID", help="The site's tank, if the survey names none.")
+@json_option
+def finish(
+    file: Path,
+    number: int | None,
+    output: tuple[Path, ...],
+    language: str | None,
+    units: str | None,
+    as_json: bool,
+    **body: Any,
+) -> None:
+    """Close the survey, and write its certificate and table."""
+    place = Workplace(file)
+    if body["in_service_from"] and not place.is_site:
+        raise InputError("--in-service-from needs a site file; hand the site the table instead")
+    if body["in_service_from"] == "now":
+        body["in_service_from"] = str(round(1000 * time.time()))
+    formats = {target: format_of(target) for target in output}
+    with place.client() as client:
+        path = survey_path(client, number)
+        if not place.is_site and client.get(path)["state"] != "finished":
+            client.post(f"{path}/tank", tank_body(file))  # as it now stands
+        finished = client.post(f"{path}/finish", body)
+        stem = f"{file.stem}-survey-{finished['survey']['id']}"
+        formats = formats or {file.with_name(f"{stem}.{each}"): each for each in ("pdf", "csv")}
+        for target, kind in formats.items():
+            layout = {"format": kind, "language": language, "units": units}
+            target.write_bytes(client.download(f"{path}/certificate", **layout))
+    warn(*finished["warnings"])
+    if as_json:
+        print_json(finished | {"files": list(map(str, formats))})
+        return
+    click.echo(
+        f"Capacity {finished['capacity_m3']:.3f} m3 ± {figure(finished['uncertainty_m3'], 3)} "
+        f"(k = 2) at {finished['top_level_m']:.3f} m. Wrote {', '.join(map(str, formats))}."
+    )
+    if table := finished["survey"]["table"]:
+        click.echo(f"It is table {table} of tank {finished['survey']['tank']}.")
+
+
+@command.command()
+@options.one_survey
+@click.option("-o", "--output", type=_PATH, required=True, help=".csv or .gsi")
+@click.option("--everything", is_flag=True, help="CSV: every shot as read, with its status.")
+def export(file: Path, number: int | None, output: Path, everything: bool) -> None:
+    """Write the survey's points to a file."""
+    kind = output.suffix.lower().removeprefix(".")
+    if kind not in ("csv", "gsi"):
+        raise InputError(f"{output}: the name must end in .csv or .gsi, to tell the format")
+    with Workplace(file).client() as client:
+        path = f"{survey_path(client, number)}/export"
+        output.write_bytes(client.download(path, format=kind, everything=everything))
+
+
+def _look_up(place: Workplace, number: int | None) -> tuple[str, Json]:
+    with place.client() as client:
+        path = survey_path(client, number)
+        return path, client.get(path)
+
+
+def _follow(
+    client: SiteClient,
+    survey: Json,
+    file: Path,
+    angle_unit: str,
+    unit: str,
+    every_shot: bool,
+    as_json: bool,
+    only_check: bool = False,
+) -> None:
+    """Exits with 1 if the work stopped short."""
+    path = f"/surveys/{survey['id']}"
+    survey = Follower(client, path, survey, Display(angle_unit, unit), every_shot).follow()
+    show(client, path, as_json)
+    complete = survey["state"] == "complete"
+    click.echo(f"Next: innage survey {'finish' if complete else 'resume'} {file}", err=True)
+    if survey["message"] or not (complete or only_check):
+        sys.exit(1)

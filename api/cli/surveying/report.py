@@ -1,0 +1,70 @@
+"""A survey on the screen."""
+
+from typing import Any
+
+import click
+
+from api.cli.console import figure, print_json, print_table, warn
+from api.cli.site_client import SiteClient
+
+Json = dict[str, Any]
+
+
+def show(client: SiteClient, path: str, as_json: bool) -> None:
+    survey, fit = client.get(path), client.get(f"{path}/fit")
+    warn(*survey["warnings"], *fit["warnings"])
+    if as_json:
+        print_json(survey | {"fit": fit})
+        return
+    click.echo(
+        f"Survey {survey['id']} of {survey['name']}: {survey['state']}, {survey['points_done']} of "
+        f"{survey['points_planned']} points, {survey['shots']} shots stored"
+    )
+    if survey["message"]:
+        click.echo(f"Stopped: {survey['message']}")
+    if fit["partitions"]:
+        click.echo()
+        headings = ["course", "points", "rejected", "radius, m", "diameter sd, mm", "u(radius), mm"]
+        print_table(headings, map(_partition_row, fit["partitions"]))
+    click.echo()
+    print_table(["", "rule"], ([each["outcome"], each["text"]] for each in fit["findings"]), left=2)
+    rejected = [str(p["number"]) for p in fit["points"] if p["status"] == "kept" and not p["used"]]
+    if rejected:
+        click.echo(f"\nShots that the fit leaves out: {', '.join(rejected[:50])}")
+    click.echo(f"\nVerdict: {'meets' if fit['passed'] else 'does not meet'} the standard's rules.")
+
+
+def shot_line(shot: Json) -> str:
+    distance = f" {shot['slope_m']:.4f} m" if shot["slope_m"] is not None else ""
+    why = "; ".join(filter(None, [shot["warning"], shot["reason"]]))
+    line = f"shot {shot['number']} {shot['target']}{distance} {shot['status']}"
+    return f"{line}: {why}" if why else line
+
+
+def check_line(check: Json) -> str:
+    tested = "distances only" if check["kind"] == "driven" else "distances and angles"
+    if check["baseline"]:
+        return f"station {check['station']}: references fixed; checks are {check['kind']}, {tested}"
+    worst_m = max(abs(target["distance_moved_m"]) for target in check["targets"])
+    outcome = "passed" if check["passed"] else "FAILED"
+    return f"check {check['number']} {outcome} ({check['kind']}, {tested}): {1000 * worst_m:.1f} mm"
+
+
+def partition_line(partition: Json) -> str:
+    return (
+        f"course {partition['course']}: radius {partition['radius_m']:.4f} m, "
+        f"diameter sd {_millimetres(partition['diameter_sd_m'])} mm, {partition['points']} points"
+    )
+
+
+def _partition_row(partition: Json) -> list[str]:
+    return [
+        *(str(partition[key]) for key in ("course", "points", "rejected")),
+        figure(partition["radius_m"], 4),
+        _millimetres(partition["diameter_sd_m"]),
+        _millimetres(partition["u_radius_m"]),
+    ]
+
+
+def _millimetres(length_m: float | None) -> str:
+    return figure(None if length_m is None else 1000 * length_m, 1)

@@ -1,0 +1,88 @@
+"""Where a survey is kept: with a site, or beside a tank file on a surveyor's laptop."""
+
+import datetime
+from base64 import b64encode
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+from zoneinfo import ZoneInfo
+
+from acquisition.config.history import History
+from acquisition.config.http import Http
+from acquisition.config.site import Site, load_site
+from acquisition.config.stations import TotalStation
+from acquisition.config.toml_file import read_toml, validate
+from acquisition.store.url import resolve_url
+from acquisition.surveys.tank_copy import copy_tank_file
+from api.cli.site_client import SiteClient, site_client
+from engine.errors import InputError, NotFoundError
+
+_SITE_NAME = "surveys"
+
+
+class Workplace:
+    def __init__(self, file: Path) -> None:
+        self.file = file
+        self.is_site = "site" in read_toml(file)
+        self.database = file.with_suffix(".surveys.db")
+
+    def instrument(self, name: str | None, link: str | None, protocol: str) -> str | None:
+        """On a laptop, an instrument's name is its protocol and link, so that it is remembered."""
+        if link and self.is_site:
+            raise InputError("a site's instruments are in its file; name one with --instrument")
+        if name and not self.is_site:
+            raise InputError("--instrument needs a site file; with a tank file, give --link")
+        return f"{protocol} {link}" if link else name
+
+    @contextmanager
+    def client(
+        self, instrument: str | None = None, timeout: str | None = None, *, create: bool = False
+    ) -> Iterator[SiteClient]:
+        if not (self.is_site or create or self.database.exists()):
+            raise NotFoundError(f"{self.file} has no survey yet; run `innage survey start`")
+        site = load_site(self.file) if self.is_site else self._laptop(instrument, timeout)
+        with site_client(site) as client:
+            yield client
+
+    def _laptop(self, instrument: str | None, timeout: str | None) -> Site:
+        stations = []
+        if instrument:
+            protocol, link = instrument.split(" ", 1)
+            keys = {"name": instrument, "protocol": protocol, "link": link, "timeout": timeout}
+            given = {key: value for key, value in keys.items() if value}
+            stations.append(validate(TotalStation, given, Path("the command line")))
+        return Site(
+            path=self.file,
+            name=_SITE_NAME,
+            timezone=ZoneInfo("UTC"),
+            base_temperature=15.0,
+            contract_hour=datetime.time(0),
+            language="en",
+            database=resolve_url(f"sqlite:///{quote(self.database.name)}", self.file.parent),
+            state_folder=self.file.parent,
+            http=Http(),
+            history=History(),
+            mqtt=None,
+            modbus_server=None,
+            devices=(),
+            total_stations=tuple(stations),
+            tanks=(),
+        )
+
+
+def survey_path(client: SiteClient, number: int | None) -> str:
+    """By default, the latest."""
+    if number is None:
+        latest = client.get("/surveys", limit=1)
+        if not latest:
+            raise NotFoundError("there is no survey yet; run `innage survey start`")
+        number = latest[0]["id"]
+    return f"/surveys/{number}"
+
+
+def tank_body(path: Path) -> dict[str, Any]:
+    copy = copy_tank_file(path)
+    files = {name: b64encode(data).decode() for name, data in copy.files.items()}
+    return {"tank_file": copy.text, "files": files}
