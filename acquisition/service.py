@@ -23,7 +23,6 @@ from acquisition.watch.movements import Movements
 from acquisition.workers import run_apart
 from engine.errors import ConflictError, InnageError
 from engine.inventory.state import Observation, TankState
-from engine.quality import Reading
 
 _UNGAUGED_EVERY_S = 5.0
 _FIXED_WHILE_RUNNING = ("name", "database", "state_folder", "http", "mqtt", "modbus_server")
@@ -41,7 +40,6 @@ class Service:
         self.tokens = Tokens(database)
         self.tables = TableRegister(database)
         self.recorder = Recorder(database, site.history, self.health)
-        self._observations: dict[str, Observation] = {}
         self._reloading = asyncio.Lock()
 
     async def load(self, site_tables: SiteTables) -> None:
@@ -66,7 +64,6 @@ class Service:
             tasks.create_task(self._refresh_ungauged(), name="ungauged tanks")
 
     def observe(self, tank_id: str, observation: Observation) -> None:
-        self._observations[tank_id] = observation
         still = self.ledger.state(tank_id, observation)
         state = TankState(*still[:-1], self.movements.motion(still))
         self.alarms.update(state)
@@ -106,24 +103,14 @@ class Service:
 
     def _lay_board(self) -> None:
         """Give each of the site's tanks a place, in the file's order, and no other tank."""
-        now = time.time()
         known = dict(self.board.states)
         self.board.states.clear()
         for tank in self.site.tanks:
-            level = Reading.bad(now, "waiting for the first reading") if tank.level else None
-            waiting = Observation(now, level)
+            waiting = self.field.observation(tank.id)
             self.board.states[tank.id] = known.get(tank.id) or self.ledger.state(tank.id, waiting)
-        self._observations = {
-            tank_id: observation
-            for tank_id, observation in self._observations.items()
-            if tank_id in self.board.states
-        }
 
     def _refresh(self, tank_id: str) -> None:
-        if observation := self._observations.get(tank_id):
-            self.observe(tank_id, observation._replace(time=time.time()))
-        elif not self.site.tank(tank_id).level:
-            self.observe(tank_id, Observation(time.time()))
+        self.observe(tank_id, self.field.observation(tank_id))
 
     async def _refresh_ungauged(self) -> None:
         """A dip grows old with no poll to say so."""

@@ -75,7 +75,7 @@ def trend(
 
     Where retention has removed the finer store, the next coarser one stands in.
     """
-    width_s = (end - start) / points
+    width_s = (end - start) / points or 1.0
     buckets: list[Bucket] = []
     for period_s in (0, MINUTE_S, HOUR_S):
         if period_s < HOUR_S and width_s >= (HOUR_S if period_s else MINUTE_S):

@@ -2,7 +2,8 @@
 
 import asyncio
 import subprocess
-from contextlib import asynccontextmanager, contextmanager, suppress
+import threading
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
 from types import SimpleNamespace
 
 import httpx2
@@ -118,3 +119,25 @@ def running(site_path, **popen):
             process.wait(30)
         finally:
             process.kill()
+
+
+class _Opened(list):
+    """What the managers gave. `call` runs a coroutine in their loop."""
+
+
+@contextmanager
+def in_background(*managers):
+    """Hold async context managers, such as simulators' ports, open on another thread."""
+    loop, stack = asyncio.new_event_loop(), AsyncExitStack()
+    thread = threading.Thread(target=loop.run_forever)
+    thread.start()
+    opened = _Opened()
+    opened.call = lambda coroutine: asyncio.run_coroutine_threadsafe(coroutine, loop).result(30)
+    try:
+        opened.extend(opened.call(stack.enter_async_context(each)) for each in managers)
+        yield opened
+    finally:
+        opened.call(stack.aclose())
+        loop.call_soon_threadsafe(loop.stop)
+        thread.join()
+        loop.close()

@@ -60,7 +60,7 @@ async def tank_history(
     units: Units = "metric",
 ) -> Response:
     """Oldest first, with both ends of the period included."""
-    period = Period(period.start, period.end + _TO_THE_MILLISECOND)
+    end = period.end + _TO_THE_MILLISECOND
     headers = attachment(f"{tank.id}-history.csv") if format == "csv" else {}
     onward = None
     if points is not None:
@@ -68,18 +68,18 @@ async def tank_history(
             raise InputError("a reduced history has no pages; leave out limit and after", "points")
         rows = await _trend(service, tank.id, period, points)
     else:
-        rows, onward = await _page(service, tank.id, _position(after, period), period.end, limit)
+        rows, onward = await _page(service, tank.id, _position(after, period), end, limit)
         if limit and onward:
             url = request.url.replace(path=request.scope["raw_path"].decode())
             url = url.include_query_params(after=f"{onward.time!r}_{onward.row_id}")
             headers["Link"], onward = f'<{url.path}?{url.query}>; rel="next"', None
         elif onward:
-            await _refuse_if_too_long(service, tank.id, onward.time, period.end)
+            await _refuse_if_too_long(service, tank.id, onward.time, end)
 
     async def pages(rows: Rows, onward: Position | None) -> AsyncGenerator[Rows, None]:
         yield in_units(rows, units)
         while onward:
-            rows, onward = await _page(service, tank.id, onward, period.end, None)
+            rows, onward = await _page(service, tank.id, onward, end, None)
             yield in_units(rows, units)
 
     if format == "json":

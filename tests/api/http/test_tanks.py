@@ -35,7 +35,7 @@ async def test_a_tank_has_every_key_before_its_first_reading(site):
     shown = await json_of(site, T1)
     assert list(shown) == list(TankFigures.model_fields)
     assert (shown["quality"], shown["level_m"], shown["gsv_m3"]) == ("bad", None, None)
-    assert "waiting for the first reading" in shown["reasons"][0]
+    assert "radar-1.level: not read yet" in shown["reasons"]
 
 
 async def test_figures_at_the_base_temperature_are_the_table_s(site):

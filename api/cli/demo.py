@@ -1,0 +1,102 @@
+import asyncio
+import logging
+import time
+from contextlib import AsyncExitStack, suppress
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+
+from acquisition.config.site import load_site
+from acquisition.service import Service, open_service
+from acquisition.surveys.finishing import InService, finish
+from acquisition.surveys.job import Job
+from acquisition.surveys.results import calibration_of
+from acquisition.surveys.settings import Settings
+from acquisition.surveys.tank_copy import copy_tank_file
+from api.cli.demonstration import instruments, story
+from api.cli.demonstration.past import record_past
+from api.cli.fit import _print_partitions as print_partitions
+from api.cli.logs import start_logging
+from api.documents.tables import render_table
+from api.hosting import host
+from drivers.points.reader import read_points
+from engine.survey.geometry import Point
+
+_NOTICE = """\
+Innage demo. Every instrument is SIMULATED, and so are the levels and the history.
+Only the measurements of tanks 32-T3 and 8D-1 are real (La Rosa Romero 2011, Peru).
+"""
+_INVITATION = """
+32-T3 is filling, 8D-1 is loading a truck, H-1's gauge fails now and then,
+and an empty tank is being surveyed.
+
+  curl {url}/api/v1/tanks
+  Pages:      {url}/
+  API:        {url}/docs
+  Sign in with the token {token}
+  Site file:  {site_file}
+
+Ctrl-C stops the demo and removes its files."""
+
+
+@click.command()
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8080,
+    show_default=True,
+    help="0 takes a free one.",
+)
+def command(port: int) -> None:
+    """Survey a real tank's recorded points, then gauge a small battery, all on simulators."""
+    start_logging(logging.WARNING)
+    click.echo(_NOTICE)
+    with TemporaryDirectory(prefix="innage-demo-") as folder, suppress(KeyboardInterrupt):
+        asyncio.run(_demonstrate(Path(folder), port))
+
+
+async def _demonstrate(folder: Path, port: int) -> None:
+    start = time.time()
+    tanks = story.tanks(start)
+    instruments.copy_examples(folder)
+    recorded = read_points(folder / "32-T3/points.csv").located().xyz.tolist()
+    points = [Point(*xyz) for xyz in recorded]
+    async with AsyncExitStack() as stack:
+        site_file = await instruments.set_up(stack, folder, port, tanks, points)
+        service = await stack.enter_async_context(open_service(load_site(site_file)))
+        survey = await _survey(service, folder / "32-T3/tank.toml", points)
+        await record_past(service, tanks, start)
+        token = await service.tokens.create("demo", "administer")
+        empty_tank = copy_tank_file(instruments.HERE / "empty_tank.toml")
+        await service.surveys.start(
+            None, empty_tank, "total-station", Settings(dip_plate=False), "demo"
+        )
+        # The certificate takes some seconds, so the survey's table takes over once it is made.
+        certify = partial(render_table, format="pdf")
+        finishing = asyncio.create_task(
+            finish(service.surveys, survey, "demo", certify, True, InService(None, start))
+        )
+        try:
+            await host(
+                service,
+                lambda url: click.echo(
+                    _INVITATION.format(url=url, token=token, site_file=site_file)
+                ),
+            )
+        finally:
+            finishing.cancel()
+            with suppress(asyncio.CancelledError):
+                await finishing
+
+
+async def _survey(service: Service, tank_file: Path, points: list[Point]) -> Job:
+    click.echo(f"Surveying 32-T3: {len(points)} recorded points, shot over GeoCOM and stored.\n")
+    copy = copy_tank_file(tank_file)
+    job = await service.surveys.shoot_points("replay", points, copy, by="demo", tank_id="32-T3")
+    if fit := (await job.review()).analysis.fit:
+        print_partitions(fit)
+    table = calibration_of(job.journal.survey, job.journal.log, copy, service.site.timezone).table
+    click.echo(f"Capacity: {table.capacity_m3:.3f} m3 at a dip of {table.levels_m[-1]:.3f} m.")
+    return job

@@ -1,0 +1,1 @@
+"""The parts of `innage demo`: a made-up battery around two real tanks."""

@@ -1,0 +1,58 @@
+"""The demo's simulated instruments, and the site file that names them."""
+
+import os
+import shutil
+from collections.abc import Mapping, Sequence
+from contextlib import AsyncExitStack
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from simulators.faults import Spell
+from simulators.gauges import Radar, ServoGauge
+from simulators.modbus import ModbusBus
+from simulators.ports import TcpPort
+from simulators.probes import DconBus, DconModule
+from simulators.tank import SimulatedTank
+from simulators.total_station.geocom import GeoComInterface
+from simulators.total_station.station import Station
+from simulators.total_station.tank import Ladder, Tank, Vector
+
+HERE = Path(__file__).parent
+
+
+def copy_examples(folder: Path) -> None:
+    package = Path(str(files("innage")))
+    # A wheel carries the examples inside the package; a checkout has them beside it.
+    examples = next(p for p in (package / "examples", package.parent / "examples") if p.is_dir())
+    for name in ("32-T3", "8D-1", "tilted-horizontal"):
+        shutil.copytree(examples / name, folder / name)
+
+
+async def set_up(
+    stack: AsyncExitStack,
+    folder: Path,
+    port: int,
+    tanks: Mapping[str, SimulatedTank],
+    recorded: Sequence[Vector],
+) -> Path:
+    """The instruments answer until the stack closes. Returns the site file."""
+    flaky = Radar(tanks["H-1"])
+    flaky.faults.spells.append(Spell("silence", start_s=90, length_s=25, repeat_s=180))
+    empty_tank = Tank(radius_m=8.0, height_m=8.0, ovality_m=0.006, ladders=(Ladder(90),))
+    ports = {
+        "gauges": ModbusBus({1: Radar(tanks["32-T3"]), 2: ServoGauge(tanks["8D-1"])}).serving(
+            "tcp"
+        ),
+        "radio": ModbusBus({3: flaky}).serving("rtu+tcp"),
+        "probe": DconBus({1: DconModule(tanks["32-T3"])}).serving(
+            "serial" if hasattr(os, "openpty") else "tcp"
+        ),
+        "replay": TcpPort(GeoComInterface(Station(recorded=recorded)).serve),
+        "total_station": TcpPort(GeoComInterface(Station(empty_tank, shot_s=0.8)).serve),
+    }
+    links = {name: (await stack.enter_async_context(each)).url for name, each in ports.items()}
+    template = Template((HERE / "site.toml").read_text("utf-8"))
+    site_file = folder / "site.toml"
+    site_file.write_text(template.substitute(links, port=port), "utf-8")
+    return site_file
