@@ -10,6 +10,7 @@ from pydantic import BeforeValidator
 
 from acquisition.config.values import ExistingFile, Section
 from drivers.files.headers import Names, plain_words
+from drivers.files.numbers import is_number
 from drivers.files.options import DecimalMark, FileOptions
 from drivers.files.sheets import Sheet, read_sheet
 from engine.calibration.liquid import Delivery
@@ -24,8 +25,9 @@ _MASS = ("mass", "weight", "masa", "peso")
 _FROM = ("from", "lowest", "desde")
 _TO = ("to", "highest", "hasta")
 _LEVEL = ("level", "dip", "innage", "nivel", "altura")
-_WATER = ("water temperature", "meter temperature", "temperature", "temperatura")
+_WATER = ("water temperature", "meter temperature", "temperature", "temp", "temperatura")
 _TANK = ("tank temperature", "shell temperature", "temperatura del tanque")
+_AIR = ("air temperature", "ambient temperature", "temperatura ambiente")
 _STATION = ("station", "radial", "estación")
 _RADIUS = ("radius", "radio")
 _STAFF = ("staff reading", "staff", "reading", "lectura", "lectura de mira")
@@ -33,6 +35,8 @@ _COURSE = ("course", "ring", "anillo", "virola")
 _SET = ("set", "level", "position", "nivel", "posición")
 _CIRCUMFERENCE = ("circumference", "reading", "circunferencia", "lectura")
 _STEP_OVER = ("step over", "compás")
+_SUMS = ("total", "totals", "subtotal", "sum", "suma", "net", "neto")
+_LARGEST = {Dimension.LENGTH: 1e3, Dimension.VOLUME: 1e6, Dimension.MASS: 1e9}
 
 
 class SheetKeys(Section):
@@ -66,11 +70,15 @@ def read_deadwood(key: SheetKeys) -> list[Deadwood]:
     sheet = key.read(_ITEM, _VOLUME, _FROM, _TO)
     item = sheet.find(_ITEM)
     names = [""] * len(sheet) if item is None else sheet.texts(item)
-    volumes = sheet.quantities(sheet.column(_VOLUME), Dimension.VOLUME)
+    volumes = _quantities(sheet, sheet.column(_VOLUME), Dimension.VOLUME)
     deadwood = []
     for row, (from_m, to_m) in enumerate(
         zip(_lengths(sheet, _FROM), _lengths(sheet, _TO), strict=True)
     ):
+        if plain_words(names[row]) in _SUMS:
+            raise sheet.error(
+                row, "this row is a sum, and would count the fittings twice; delete it"
+            )
         if to_m <= from_m:
             raise sheet.error(row, "`to` must lie above `from`")
         deadwood.append(Deadwood(names[row] or "fitting", volumes[row], from_m, to_m))
@@ -102,14 +110,15 @@ def read_floor(
 def read_doses(key: SheetKeys) -> tuple[list[Delivery], bool]:
     """The doses, and whether they were weighed."""
     sheet = key.read(_LEVEL, _VOLUME, _TOTAL, _MASS)
+    _refuse_misspelt(sheet, "temp", _WATER, _TANK, _AIR)
     weighed = False
     if sheet.find(_VOLUME) is None and (total := sheet.find(_TOTAL)) is not None:
-        totals = sheet.quantities(total, Dimension.VOLUME)
+        totals = _quantities(sheet, total, Dimension.VOLUME)
         amounts = [after - before for before, after in pairwise([0.0, *totals])]
     elif sheet.find(_VOLUME) is None and (mass := sheet.find(_MASS)) is not None:
-        amounts, weighed = sheet.quantities(mass, Dimension.MASS), True
+        amounts, weighed = _quantities(sheet, mass, Dimension.MASS), True
     else:
-        amounts = sheet.quantities(sheet.column(_VOLUME), Dimension.VOLUME)
+        amounts = _quantities(sheet, sheet.column(_VOLUME), Dimension.VOLUME)
     columns = zip(
         [f"{sheet.name}, line {line}" for line in sheet.lines],
         _lengths(sheet, _LEVEL),
@@ -125,6 +134,7 @@ def read_circumferences(key: SheetKeys, courses: int) -> list[SetReadings]:
     """Repeats and step-overs of a level stand in numbered columns, or in further rows."""
     sheet = key.read(_COURSE, _SET, _CIRCUMFERENCE, _STEP_OVER)
     tapes = _numbered(sheet, _CIRCUMFERENCE) or [sheet.column(_CIRCUMFERENCE)]
+    _refuse_misspelt(sheet, "step", _STEP_OVER)
     readings = _rows_of_lengths(sheet, tapes)
     step_overs = _rows_of_lengths(sheet, _numbered(sheet, _STEP_OVER))
     rows_of: dict[tuple[int, str], list[int]] = {}
@@ -148,7 +158,7 @@ def read_offsets(key: SheetKeys, courses: int) -> list[SetReadings]:
     stations = _numbered(sheet, (*_STATION, "offset", ""))
     if not stations:
         raise InputError(f"{sheet.name}: name the columns of offsets station_1_mm, station_2_mm, …")
-    columns = [sheet.quantities(column, Dimension.LENGTH) for column in stations]
+    columns = [_quantities(sheet, column, Dimension.LENGTH) for column in stations]
     places = _places(sheet, courses)
     for row, (course, name) in enumerate(places):
         if (course, name) in places[:row]:
@@ -159,8 +169,33 @@ def read_offsets(key: SheetKeys, courses: int) -> list[SetReadings]:
     ]
 
 
+def _refuse_misspelt(sheet: Sheet, stem: str, *known: Names) -> None:
+    """An optional column that went unread would leave its correction out in silence."""
+    read = {column for names in known for column in _numbered(sheet, names)}
+    for column, heading in enumerate(sheet.headings):
+        if stem in heading.name and column not in read:
+            raise InputError(
+                f"{sheet.name}: the column {heading.text[:40]!r} is not understood; "
+                f"call it {' or '.join(names[0] for names in known)}"
+            )
+
+
+def _quantities(sheet: Sheet, column: int, dimension: Dimension) -> list[float]:
+    values = sheet.quantities(column, dimension)
+    _refuse_huge(sheet, column, dimension, values)
+    return values
+
+
+def _refuse_huge(
+    sheet: Sheet, column: int, dimension: Dimension, values: Sequence[float | None]
+) -> None:
+    for row, value in enumerate(values):
+        if value is not None and abs(value) > _LARGEST[dimension]:
+            raise sheet.error(row, "this is too large for any tank; check its unit", column)
+
+
 def _lengths(sheet: Sheet, names: Names) -> list[float]:
-    return sheet.quantities(sheet.column(names), Dimension.LENGTH)
+    return _quantities(sheet, sheet.column(names), Dimension.LENGTH)
 
 
 def _temperatures(sheet: Sheet, names: Names) -> Sequence[float | None]:
@@ -176,7 +211,9 @@ def _labels(sheet: Sheet, column: int) -> list[str]:
     for row, text in enumerate(sheet.texts(column)):
         if not text and not labels:
             raise sheet.error(row, "the value is missing", column)
-        labels.append(plain_words(re.sub(r"[.,]0+$", "", text)) if text else labels[-1])
+        if is_number(text):
+            text = f"{sheet.number(text, column):g}"
+        labels.append(plain_words(text) or text or labels[-1])
     return labels
 
 
@@ -185,9 +222,9 @@ def _places(sheet: Sheet, courses: int) -> list[tuple[int, str]]:
     known = {str(number): number for number in range(1, courses + 1)}
     numbers = []
     for row, label in enumerate(_labels(sheet, column)):
-        if label.lstrip("0") not in known:
+        if label not in known:
             raise sheet.error(row, f"the tank's courses are 1 to {courses}, not {label!r}", column)
-        numbers.append(known[label.lstrip("0")])
+        numbers.append(known[label])
     return list(zip(numbers, _labels(sheet, sheet.column(_SET)), strict=True))
 
 
@@ -205,6 +242,8 @@ def _numbered(sheet: Sheet, names: Names) -> list[int]:
 
 def _rows_of_lengths(sheet: Sheet, columns: Sequence[int]) -> list[list[float]]:
     cells = [sheet.optional_quantities(column, Dimension.LENGTH) for column in columns]
+    for column, values in zip(columns, cells, strict=True):
+        _refuse_huge(sheet, column, Dimension.LENGTH, values)
     return [
         [length_m for column in cells if (length_m := column[row]) is not None]
         for row in range(len(sheet))

@@ -1,5 +1,6 @@
 """The keys that say how a vertical shell was measured."""
 
+import math
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -16,13 +17,20 @@ from acquisition.calibration.common import (
 )
 from acquisition.calibration.field_sheets import SheetKey, path_or_table
 from acquisition.config.values import Length, RelativePath, Section
+from drivers.files.options import DecimalMark
 from drivers.points.options import PointOptions
 from engine.calibration.builder import USUAL_TEMPERATURE_C
 from engine.calibration.strapping import Seams
 from engine.errors import InputError
+from engine.units import parse_inclination
 
 Side = Literal["inside", "outside"]
 Small = Annotated[Length, within(0, 0.1, "0 and 100 mm")]
+Slope = Annotated[
+    float,
+    BeforeValidator(lambda value: math.tan(parse_inclination(str(value)))),
+    within(0, 0.2, "0 and 200 mm/m"),
+]
 
 
 def _listed(value: object) -> object:
@@ -122,6 +130,7 @@ class SurveyKeys(Section):
     swap_xy: bool = False
     station: Words | None = None
     skip_damaged: bool = False
+    decimal: DecimalMark | None = None
     worksheet: str | None = None
 
     def options(self) -> PointOptions:
@@ -133,6 +142,7 @@ class SurveyKeys(Section):
             station=self.station,
             skip_damaged=self.skip_damaged,
             sheet=self.worksheet,
+            decimal=self.decimal,
         )
 
 

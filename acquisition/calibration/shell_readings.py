@@ -12,12 +12,13 @@ from acquisition.calibration.field_sheets import SetReadings, read_circumference
 from acquisition.calibration.shell_keys import (
     CourseKeys,
     ReferenceLineKeys,
+    Slope,
     StrappingKeys,
     SurveyKey,
     TapeKeys,
     UncertaintyKeys,
 )
-from acquisition.config.values import Length, Pressure, Ratio
+from acquisition.config.values import Length, Pressure
 from drivers.files.headers import plain_words
 from engine.calibration.eodr import Rangefinder, SurveyedShell
 from engine.calibration.geometry import Course
@@ -41,7 +42,7 @@ class ShellFile(TankFile):
     courses: Annotated[tuple[CourseKeys, ...], Field(min_length=1, max_length=100)]
     survey: SurveyKey | None = None
     base_z: Annotated[Length, within(-1e4, 1e4, "-10 km and 10 km")] | None = None
-    tilt: Annotated[Ratio, within(0, 0.2, "0 and 200 mm/m")] | None = None
+    tilt: Slope | None = None
     modulus: Annotated[Pressure, within(1e9, 1e12, "1 and 1000 GPa")] = STEEL_MODULUS_PA
     tape: TapeKeys = TapeKeys()
     strapping: StrappingKeys = StrappingKeys()

@@ -15,9 +15,9 @@ from engine.errors import InputError
 from engine.fitting.axis import Indices
 from engine.fitting.shell import fit_shell
 from engine.shapes.vessel import Floats
+from engine.survey.plan import fewest_points
 
 _SMALLEST_DIAMETER_M = 5.0
-_FEWEST_POINTS = ((50, 8), (100, 12), (150, 16), (200, 20), (250, 24), (300, 30), (math.inf, 36))
 _RING_POINTS = 720  # of a scan, as many as a plot can show
 _OVERRUN_M = 0.3
 _CLEAR_OF_THE_WALL = 0.99  # of the radius
@@ -111,7 +111,7 @@ class SurveyedShell:
 
     def centred(self, points: Floats) -> Floats:
         """Points of the survey's frame, counted from the centre of the shell's foot."""
-        return points - self._origin
+        return np.asarray(points - self._origin)
 
     def floor_points(self) -> Floats:
         """Of the points that are not on the wall, those low enough to be the floor's."""
@@ -198,8 +198,3 @@ class SurveyedShell:
             for where, past_m in ends.items()
             if past_m > _OVERRUN_M
         ]
-
-
-def fewest_points(circumference_m: float) -> int:
-    """In each set."""
-    return next(count for up_to, count in _FEWEST_POINTS if circumference_m <= up_to)

@@ -1,7 +1,7 @@
 """A floor's surface, from levels along radii or from a total station's points."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -11,6 +11,7 @@ from scipy.spatial import QhullError
 
 from engine.calibration.result import FloorPlan
 from engine.errors import InputError
+from engine.fitting.axis import Mask
 from engine.shapes.bottoms import Surveyed
 from engine.shapes.vessel import Floats
 
@@ -23,6 +24,7 @@ _GRID_RINGS, _GRID_SECTORS = 24, 48
 _LEAST_OBSTACLE_M = 0.06  # floors ripple by less
 _OBSTACLE_DEVIATIONS = 6.0  # median absolute ones: 4σ
 _TREND_PASSES = 20
+_FLOOR_NOISE_M = 2e-3
 _MOST_POINTS = 5000  # of a scan; more add nothing to a grid of this size
 
 
@@ -78,17 +80,14 @@ def surveyed_floor(points: Floats, radius_m: float, dip_height_m: float) -> Floo
         )
     outside = len(points) - len(inside)
     inside = inside[:: math.ceil(len(inside) / _MOST_POINTS)]
-    trend, residuals = _trend(inside)
-    kept = np.abs(residuals) <= max(
-        _LEAST_OBSTACLE_M, _OBSTACLE_DEVIATIONS * float(np.median(np.abs(residuals)))
-    )
+    kept = inside[_on_the_floor(inside)]
     radii = np.linspace(0.0, 1.0, _GRID_RINGS + 1)
     bearings = np.linspace(0.0, math.tau, _GRID_SECTORS, endpoint=False)
     grid = radius_m * np.column_stack(
         [np.outer(np.sin(bearings), radii).ravel(), np.outer(np.cos(bearings), radii).ravel()]
     )
-    xy = inside[kept, :2]
-    heights = _cone_terms(grid) @ trend + _interpolated(xy, residuals[kept], grid)
+    xy, cone = kept[:, :2], _cone(kept, np.ones(len(kept)))
+    heights = cone(grid) + _interpolated(xy, kept[:, 2] - cone(xy), grid)
     heights = heights.reshape(_GRID_SECTORS, -1)
     surface = Surveyed(
         np.tile(radii[:-1], _GRID_SECTORS),
@@ -97,10 +96,10 @@ def surveyed_floor(points: Floats, radius_m: float, dip_height_m: float) -> Floo
         heights[:, 1:].ravel(),
         np.full(_GRID_RINGS * _GRID_SECTORS, 1 / _GRID_SECTORS),
     )
-    x_m, y_m, levels_m = map(tuple, (inside[kept] - (0, 0, dip_height_m)).T.tolist())
+    x_m, y_m, levels_m = map(tuple, (kept - (0, 0, dip_height_m)).T.tolist())
     warnings = [
         *_gap_faults(xy, grid),
-        *_left_out(outside, int((~kept).sum())),
+        *_left_out(outside, len(inside) - len(kept)),
         *_edge_faults(float(heights[:, -1].mean())),
     ]
     return Floor(surface, FloorPlan(radius_m, x_m, y_m, levels_m), tuple(warnings))
@@ -121,21 +120,26 @@ def _checked_profile(
     return profile
 
 
-def _cone_terms(xy: Floats) -> Floats:
-    return np.column_stack([np.ones(len(xy)), xy, np.hypot(xy[:, 0], xy[:, 1])])
+def _cone(points: Floats, weights: Floats) -> Callable[[Floats], Floats]:
+    """The tilted cone of weighted least squares, as height against x and y."""
+
+    def terms(xy: Floats) -> Floats:
+        return np.column_stack([np.ones(len(xy)), xy, np.hypot(xy[:, 0], xy[:, 1])])
+
+    # About the median, so that what the points cannot fix stays level.
+    middle_m = float(np.median(points[:, 2]))
+    design = terms(points[:, :2]) * weights[:, None]
+    factors = np.linalg.lstsq(design, (points[:, 2] - middle_m) * weights, rcond=1e-6)[0]
+    return lambda xy: middle_m + terms(xy) @ factors
 
 
-def _trend(points: Floats) -> tuple[Floats, Floats]:
-    """The tilted cone of least absolute deviations, which shots on pipes do not pull."""
-    terms, heights = _cone_terms(points[:, :2]), points[:, 2]
-    middle_m = np.median(heights)
+def _on_the_floor(points: Floats) -> Mask:
+    """Judged by the cone of least absolute deviations, which shots on pipes do not pull."""
     weights = np.ones(len(points))
     for _ in range(_TREND_PASSES):
-        trend = np.linalg.lstsq(terms * weights[:, None], (heights - middle_m) * weights, 1e-6)[0]
-        residuals = heights - middle_m - terms @ trend
-        weights = 1 / np.sqrt(np.maximum(np.abs(residuals), 2e-3))
-    trend[0] += middle_m
-    return trend.astype(np.float64), residuals
+        off_m = np.abs(points[:, 2] - _cone(points, weights)(points[:, :2]))
+        weights = 1 / np.sqrt(np.maximum(off_m, _FLOOR_NOISE_M))
+    return np.asarray(off_m <= max(_LEAST_OBSTACLE_M, _OBSTACLE_DEVIATIONS * np.median(off_m)))
 
 
 def _interpolated(xy: Floats, values: Floats, grid: Floats) -> Floats:
@@ -159,7 +163,7 @@ def _gap_faults(xy: Floats, grid: Floats) -> list[str]:
 def _left_out(outside: int, obstacles: int) -> list[str]:
     causes = ((outside, "outside the shell"), (obstacles, "far above or below the floor"))
     return [
-        f"{count} floor points lie {where} and were left out" for count, where in causes if count
+        f"floor points left out, as they lie {where}: {count}" for count, where in causes if count
     ]
 
 

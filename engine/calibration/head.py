@@ -49,7 +49,7 @@ class Head:
         constant = head_constant_m2(self.diameter_m, self.density_kg_m3, self.modulus_pa)
         above = np.maximum(levels_m[:, None] - seams, 0.0)
         if self.method == "iso-continuous":
-            return constant * (-np.diff(above**2) @ yielding) / 2
+            return np.asarray(constant * (-np.diff(above**2) @ yielding) / 2)
         own = heights * yielding
         steps = np.cumsum(own) - (own if self.method == "api" else own / 2)
-        return constant * (-np.diff(above) @ steps)
+        return np.asarray(constant * (-np.diff(above) @ steps))

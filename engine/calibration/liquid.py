@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
+from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
 from engine.calibration.result import Dose
 from engine.calibration.uncertainty import ROOT_12, Tabulated
@@ -45,7 +45,11 @@ class DosedTank:
     def volume(self, levels_m: Floats) -> Floats:
         if not self.curved:
             return np.interp(levels_m, self.breaks_m, self.volumes_m3)
-        curve = PchipInterpolator(self.breaks_m, self.volumes_m3)
+        # A spline is exact for a sphere. Slopes up to three times the chords' keep it rising.
+        chords = np.pad(np.diff(self.volumes_m3) / np.diff(self.breaks_m), 1, mode="edge")
+        slopes = CubicSpline(self.breaks_m, self.volumes_m3)(self.breaks_m, 1)
+        slopes = np.clip(slopes, 0.0, 3 * np.minimum(chords[:-1], chords[1:]))
+        curve = CubicHermiteSpline(self.breaks_m, self.volumes_m3, slopes)
         return np.asarray(curve(levels_m), dtype=np.float64)
 
 

@@ -87,7 +87,7 @@ class CourseAreas:
 
     def standard(self, levels_m: Floats, open_m3: Floats) -> Floats:
         wet = -np.diff(np.maximum(levels_m[:, None] - np.array(self.seams_m), 0.0))
-        return np.sqrt(np.maximum(np.sum(wet @ self.covariance * wet, axis=1), 0.0))
+        return np.asarray(np.sqrt(np.maximum(np.sum(wet @ self.covariance * wet, axis=1), 0.0)))
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ def allowances(model: TankModel, growth_per_c: float) -> list[Source]:
 def expanded(sources: Sequence[Source], vessel: Vessel, levels_m: Floats) -> Floats:
     open_m3 = vessel.volume(levels_m)
     variance = sum(source.standard(levels_m, open_m3) ** 2 for source in sources)
-    return COVERAGE * np.sqrt(np.asarray(variance))
+    return np.asarray(COVERAGE * np.sqrt(np.asarray(variance)))
 
 
 def budget(sources: Sequence[Source], vessel: Vessel, level_m: float) -> tuple[BudgetLine, ...]:

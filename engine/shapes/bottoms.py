@@ -41,7 +41,9 @@ class Sloped:
         shore = np.clip(2 * heights_m / self.rise_m - 1, -1.0, 1.0)
         half_chord = np.sqrt(1 - shore**2)
         wedge = shore * np.arccos(-shore) + half_chord - half_chord**3 / 3
-        return self.rise_m * wedge / (2 * math.pi) + np.maximum(heights_m - self.rise_m, 0.0)
+        return np.asarray(
+            self.rise_m * wedge / (2 * math.pi) + np.maximum(heights_m - self.rise_m, 0.0)
+        )
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,7 @@ class Surveyed:
         highest_m = self.breaks_m[1]
         distinct, places = np.unique(np.minimum(heights_m, highest_m), return_inverse=True)
         depths = np.array([self._wetted(height) for height in distinct])
-        return depths[places] + np.maximum(heights_m - highest_m, 0.0)
+        return np.asarray(depths[places] + np.maximum(heights_m - highest_m, 0.0))
 
     def _wetted(self, height_m: float) -> float:
         """∫ depth · 2r dr over the wet part of each patch, where depth is linear in r."""

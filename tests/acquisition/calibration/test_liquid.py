@@ -56,7 +56,14 @@ def test_a_sphere_is_followed_between_its_doses(tmp_path):
     rows = "".join(f"{level},{held(level)}\n" for level in np.linspace(0, 10, 41))
     table = dosed(tmp_path, "level_m,total_m3\n" + rows, shape="sphere").table
     for level in np.linspace(0.01, 9.99, 97):
-        assert table.volume_at(level) == approx(held(level), abs=1e-4 * held(10))
+        assert table.volume_at(level) == approx(held(level), abs=1e-6 * held(10))
+
+
+def test_uneven_doses_never_make_a_curved_table_fall_or_overshoot(tmp_path):
+    doses = "level_m,total_m3\n0,0\n1,0.1\n1.1,9\n3,9.2\n3.1,20\n"
+    tank = dosed(tmp_path, doses, shape="horizontal")
+    assert np.diff(tank.model.volume(np.linspace(0, 3.1, 500))).min() >= 0
+    assert 9 < tank.volume_at(2) < 9.2
 
 
 def test_a_metered_bottom_joins_the_shell_with_no_step_and_counts_deadwood_once(tmp_path):
@@ -84,6 +91,8 @@ def test_a_metered_bottom_joins_the_shell_with_no_step_and_counts_deadwood_once(
         ("level_m,total_l\n0,5\n1,9\n2,8\n", "line 4: the table would fall"),
         ("level_m,mass_kg\n0,5\n1,5\n", "line 2: a weighed dose needs the water's temperature"),
         ("level_m,volume_l,temperature_c\n0,5,20\n1,5,68\n", "line 3: water at 68 °C is outside"),
+        ("level_m,volume_l,temp_in_c,temp_out_c\n0,5,9,9\n1,5,9,9\n", "is not understood"),
+        ("level_m,volume_l\n0,5\n1,1e300\n", "line 3, column volume_l: this is too large"),
         ("level_m,volume\n0,5\n1,5\n", "has no unit"),
     ],
 )

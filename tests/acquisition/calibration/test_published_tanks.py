@@ -144,12 +144,13 @@ def test_iso_example_head_in_service(iso_example):
     assert eighth.head_area_m2 - seventh.head_area_m2 == approx(0.516, abs=0.001)
 
 
-def test_iso_example_uncertainty(iso_example):
-    """Annex D gives about 21 m³, 0.11 %."""
-    table = iso_example.table
-    assert table.uncertainties_m3[-1] == approx(21, abs=1)
-    assert table.uncertainties_m3[-1] / table.capacity_m3 == approx(0.0011, abs=5e-5)
-    assert iso_example.budget[0].source == "shape"
+def test_iso_example_uncertainty(tmp_path):
+    """Annex D gives about 21 m³, 0.11 %, for a strapped tank of 45 m by 12.2 m."""
+    course = '[[courses]]\nheight = "1525 mm"\nplate = "12 mm"\ncircumferences = "141.447 m"\n'
+    tank = calibrated(tmp_path, 'service_density = "850 kg/m3"', course * 8)
+    assert tank.table.uncertainties_m3[-1] == approx(21, abs=1)
+    assert tank.table.uncertainties_m3[-1] / tank.table.capacity_m3 == approx(0.0011, abs=5e-5)
+    assert tank.budget[0].source == "shape"
 
 
 @pytest.mark.parametrize("name", ["32-T3", "8D-1", "strapped", "floating-roof"])

@@ -72,9 +72,9 @@ def test_a_course_with_no_points_is_refused_unless_it_has_its_own_size(tmp_path)
 
 
 def test_a_missing_base_z_is_named(tmp_path):
-    tank = surveyed(tmp_path, wall_points([5] * 3), 'survey = "points.csv"')
+    tank = surveyed(tmp_path, wall_points([5] * 3, base_z_m=-1), 'survey = "points.csv"')
     assert warned(tank, "base_z is not stated")
-    assert warned(tank, "1.06 m below the shell's foot")
+    assert warned(tank, "0.56 m below the shell's foot")
 
 
 def test_a_finished_survey_brings_its_floor_dip_plate_and_temperature(tmp_path):
@@ -88,8 +88,8 @@ def test_a_finished_survey_brings_its_floor_dip_plate_and_temperature(tmp_path):
     assert calibration.particulars.instrument == "TS 1"
     assert calibration.warnings == (
         "bumped",
-        "1 floor points lie outside the shell and were left out",
-        "1 floor points lie far above or below the floor and were left out",
+        "floor points left out, as they lie outside the shell: 1",
+        "floor points left out, as they lie far above or below the floor: 1",
     )
 
 

@@ -72,7 +72,7 @@ def test_repeats_must_agree(tmp_path, circumference_mm, allowed_mm):
     "sheet",
     [
         "course,set,circumference_1_mm,circumference_2_mm,step_over_mm\n"
-        "1,a,40000,40002,\n1,b,40009,,410\n",
+        "1e+00,a,40000,40002,\n01,b,40009,,410\n",
         "Anillo;Nivel;Circunferencia (m);Compás (m)\n1;a;40,0;\n;;40,002;\n;b;40,009;0,41\n",
     ],
 )
@@ -87,6 +87,7 @@ def test_repeats_stand_in_columns_or_rows(tmp_path, sheet):
         ("2,a,40000,", "line 2, column course: the tank's courses are 1 to 1"),
         ("1,a,40000,\n1,b,,", "line 3: the circumference is missing"),
         ("1,a,-40000,", "line 2: a circumference must be more than zero"),
+        ("1,a,4e200,", "too large for any tank"),
         ("1,a,40000,410", "step_over_constant"),
     ],
 )

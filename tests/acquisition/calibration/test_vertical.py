@@ -91,6 +91,12 @@ def test_deadwood_from_the_file_and_a_sheet_is_spread_evenly(tmp_path):
     assert line.standard_m3 == approx(0.015 * 0.4905)
 
 
+def test_a_sum_under_the_deadwood_is_not_taken_for_a_fitting(tmp_path):
+    sheet = "item,volume_l,from_m,to_m\npipe,-5,0,1\ncoil,-7,1,2\nTotal,-12,1,3\n"
+    with pytest.raises(InputError, match="line 4: this row is a sum"):
+        calibrated(tmp_path, 'deadwood_file = "fittings.csv"', fittings=sheet)
+
+
 def test_a_roof_is_deducted_from_level_a_to_level_b(tmp_path):
     tank = calibrated(tmp_path, ROOF + 'deducted_at = "801.1 kg/m3"')
     assert (tank.table.roof.level_a_m, tank.table.roof.level_b_m) == approx((1.0, 1.3))
