@@ -46,9 +46,15 @@ class _Limit(NamedTuple):
     trigger: Trigger
 
 
+def measures(tank: Tank, name: str) -> bool:
+    """Whether an instrument gives that input, rather than a constant or a dip."""
+    wired = getattr(tank, name)
+    return bool(wired and wired.sources)
+
+
 def _measure(tank: Tank, name: str) -> Callable[[TankState], float | None]:
     """An instrument's own reading is judged, since a level above the table's top is still high."""
-    if not getattr(tank, name):
+    if not measures(tank, name):
         return attrgetter(f"inventory.{_TYPED_IN[name]}")
     reading_of = attrgetter(f"observation.{name}")
     return lambda state: reading.usable if (reading := reading_of(state)) else None
@@ -84,13 +90,13 @@ class Conditions:
         self._gauged = [
             Observation._fields.index(name)
             for name in _INPUTS
-            if failure.enabled and getattr(tank, name)
+            if failure.enabled and measures(tank, name)
         ]
         self._failure = Trigger("gauge-failure" in active, failure.delay, failure.clear_delay)
         self._faults: tuple[str, ...] = ()
         self._leak = Trigger("leak" in active)
         self.record: RestRecord | None = None
-        if settings.leak.enabled and tank.level and tank.temperature:
+        if settings.leak.enabled and tank.level and measures(tank, "temperature"):
             phase_s = zlib.crc32(tank.id.encode()) % POINT_S
             self.record = RestRecord(settings.leak.sealed, phase_s, leak_memory)
 

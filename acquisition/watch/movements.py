@@ -12,6 +12,7 @@ from acquisition.config.site import Site, Tank
 from acquisition.store import watch as store
 from acquisition.store.database import Database
 from acquisition.tables import TableRegister
+from acquisition.watch.conditions import measures
 from acquisition.watch.saving import keep_saving
 from engine.errors import UnavailableError
 from engine.inventory.state import Motion, TankState
@@ -47,14 +48,16 @@ class Movements:
 
     def reconfigure(self, site: Site) -> None:
         self._site = site
-        gauged = {tank.id: _thresholds(tank) for tank in site.tanks if tank.level}
+        gauged = {tank.id: tank for tank in site.tanks if tank.level}
         for tank_id in self._watches.keys() - gauged.keys():
             self._watches.pop(tank_id).detector.finish()
             self._to_remember.add(tank_id)
-        for tank_id, thresholds in gauged.items():
+        for tank_id, tank in gauged.items():
+            thresholds = _thresholds(tank)
             if tank_id not in self._watches:
                 self._watches[tank_id] = self._watch(tank_id, thresholds, None)
             self._watches[tank_id].detector.thresholds = thresholds
+            self._watches[tank_id].has_probe = measures(tank, "temperature")
 
     def motion(self, state: TankState) -> Motion:
         watch = self._watches.get(state.id)

@@ -2,10 +2,10 @@
 
 import asyncio
 import logging
-import os
+import socket
 import struct
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from acquisition.config.outlets import ModbusServer
 from acquisition.service import Service
@@ -30,20 +30,22 @@ async def serve(service: Service) -> None:
     image = RegisterImage(service)
     clients = _Clients(settings, image.read)
     try:
-        server = await asyncio.start_server(clients.welcome, *settings.listen)
+        family = socket.AF_INET6 if ":" in settings.listen.host else socket.AF_INET
+        listener = socket.create_server(settings.listen, family=family)
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+        cause = (error.strerror or str(error)).partition(" (")[0]
         raise InputError(
             f"{service.site.path}: modbus_server.listen: cannot listen on {settings.listen}: "
             f"{cause}; choose another address or port"
         ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     unsubscribe = service.board.subscribe(image.note)
     log.info("Modbus server on %s", settings.listen)
     try:
-        await asyncio.Future()
+        with listener, closing(await asyncio.start_server(clients.welcome, sock=listener)):
+            await asyncio.Future()
     finally:
         unsubscribe()
-        server.close()
         await clients.dismiss()
 
 

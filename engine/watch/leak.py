@@ -12,6 +12,7 @@ from operator import mul
 from typing import Any, NamedTuple
 
 from engine.inventory.state import TankState
+from engine.quality import Quality
 from engine.watch.samples import shrinkage
 
 POINT_S = 1800.0
@@ -81,7 +82,10 @@ class RestRecord:
     def add(self, state: TankState) -> bool:
         """Add a reading at rest. True when it completed a point, so that there is a new `loss`."""
         figures, shrunk = state.inventory, shrinkage(state)
+        level = state.observation.level
         if shrunk is None or figures.tov_m3 is None or state.motion.direction == "unknown":
+            return False
+        if not level or level.quality is not Quality.GOOD:
             return False
         density_kg_m3 = figures.base_density_kg_m3 or 0.0
         other_oil = abs(density_kg_m3 - self._density_kg_m3) > _OTHER_OIL * density_kg_m3

@@ -4,12 +4,15 @@ from collections.abc import Callable
 from typing import Any
 
 from engine.inventory.state import Inventory, Motion, TankState
+from engine.quality import Quality
 from engine.tables.capacity import CapacityTable
 from engine.watch.movements import Movement, MovementDetector, Thresholds
-from engine.watch.samples import Sample, Sampler, area_m2
+from engine.watch.samples import Sample, Sampler, area_m2, shrinkage
 
 UNKNOWN = Motion()
 AT_REST = Motion("at-rest", 0.0)
+
+_HOLD_S = 15.0
 
 
 class MotionWatch:
@@ -24,24 +27,28 @@ class MotionWatch:
         memory: dict[str, Any] | None = None,
     ) -> None:
         self.detector = MovementDetector(tank_id, thresholds, report)
+        self.has_probe = True  # False where the temperature is only assumed
         self._table_by_id = table_by_id
         self._sampler = Sampler()
         self._motion = UNKNOWN
+        self._read_at = 0.0
         if memory:
             self.detector.recall(memory["detector"])
             last = memory["last"] and Sample(*memory["last"])
             self._sampler = Sampler(last, memory["shrinkage"])
 
     def motion(self, state: TankState) -> Motion:
-        figures = state.inventory
-        if figures.level_m is None or figures.tov_m3 is None or state.table_id is None:
+        level, figures = state.observation.level, state.inventory
+        if not level or figures.tov_m3 is None or state.table_id is None:
             return UNKNOWN
-        if self._sampler.add(state):
-            area = area_m2(self._table_by_id(state.table_id), figures.level_m)
-            oil_m3 = figures.tov_m3 - (figures.free_water_m3 or 0.0)
-            self.detector.add(self._sampler.take(oil_m3 / area))
-            speed_m_s = self.detector.speed_m_s()
-            self._motion = UNKNOWN if speed_m_s is None else _motion(speed_m_s * area, figures)
+        # A level that is held over, or comes from a backup gauge, would show as a false step.
+        if level.quality is not Quality.GOOD:
+            return self._motion if abs(state.time - self._read_at) < _HOLD_S else UNKNOWN
+        if level.time != self._read_at:
+            self._read_at = level.time
+            shrunk = shrinkage(state) if self.has_probe else None
+            if self._sampler.add(level.time, figures, shrunk):
+                self._motion = self._sampled(figures, self._table_by_id(state.table_id))
         return self._motion
 
     def memory(self) -> dict[str, Any]:
@@ -51,10 +58,18 @@ class MotionWatch:
             "shrinkage": self._sampler.last_shrinkage,
         }
 
+    def _sampled(self, figures: Inventory, table: CapacityTable) -> Motion:
+        area = area_m2(table, figures.level_m or 0.0)
+        oil_m3 = (figures.tov_m3 or 0.0) - (figures.free_water_m3 or 0.0)
+        stepped = self.detector.add(self._sampler.take(oil_m3 / area))
+        if speed_m_s := self.detector.speed_m_s():
+            return _motion(speed_m_s * area, figures)
+        if stepped:  # over before it could be timed; the leak rule must still hear of it
+            return Motion("filling" if stepped == "fill" else "drawing")
+        return UNKNOWN if speed_m_s is None else AT_REST
+
 
 def _motion(rate_m3_s: float, figures: Inventory) -> Motion:
-    if rate_m3_s == 0:
-        return AT_REST
     left_m3 = figures.room_m3 if rate_m3_s > 0 else figures.pumpable_m3
     left_s = None if left_m3 is None else max(left_m3, 0.0) / abs(rate_m3_s)
     if rate_m3_s > 0:

@@ -11,7 +11,7 @@ from itertools import pairwise
 from statistics import linear_regression
 from typing import Any, Literal, NamedTuple
 
-from engine.watch.samples import Noise, Sample, between, probe_doubt_m, speed_m_s
+from engine.watch.samples import Noise, Sample, between, probe_doubt_m
 
 MovementKind = Literal["fill", "draw"]
 
@@ -85,13 +85,21 @@ class _Run:
 
     def __init__(self, sign: int, start: Sample, opening: Gauging, furthest: Sample) -> None:
         self.sign, self.start, self.opening = sign, start, opening
+        self.kind: MovementKind = "fill" if sign > 0 else "draw"
         self.end = _Turn(furthest, [])
         self.milestones = deque((start, furthest), maxlen=5)
 
     @property
     def speed_m_s(self) -> float:
         """Over the last few steps that were large enough to be sure of."""
-        return speed_m_s(self.milestones[0], self.milestones[-1])
+        first, last = self.milestones[0], self.milestones[-1]
+        span_s = max(last.time - first.time, last.watched_s - first.watched_s)
+        return (last.corrected_m - first.corrected_m) / span_s
+
+    @property
+    def was_seen_moving(self) -> bool:
+        """False while its last step is one that it made during an outage."""
+        return self.milestones[-2].outages == self.milestones[-1].outages
 
 
 class MovementDetector:
@@ -113,8 +121,12 @@ class MovementDetector:
         """A change of level that noise does not explain."""
         return max(self.thresholds.smallest_m, 8 * self._noise.sd_m)
 
-    def add(self, sample: Sample) -> None:
-        """A sample that leaps off the level's line waits for the next: it may be a false echo."""
+    def add(self, sample: Sample) -> MovementKind | None:
+        """Returns the kind of movement, if one has just opened or made a sure step.
+
+        A sample that leaps off the level's line waits for the next: it may be a false echo.
+        """
+        milestone = self._run and self._run.milestones[-1]
         suspect, self._suspect = self._suspect, None
         on_line = self._is_on_line(sample)
         if suspect and not on_line:
@@ -124,6 +136,7 @@ class MovementDetector:
             self._accept(sample)
         else:
             self._suspect = sample
+        return self._run.kind if self._run and self._run.milestones[-1] is not milestone else None
 
     def speed_m_s(self) -> float | None:
         """How fast the corrected level rises: 0 at rest, None until that can be told."""
@@ -139,7 +152,9 @@ class MovementDetector:
         if run is None:
             return 0.0 if span_s >= _SHORTEST_REST_S else None
         stalled_s = recent[-1].watched_s - run.end.sample.watched_s
-        return run.speed_m_s if abs(run.speed_m_s) * stalled_s < self._sure_m else 0.0
+        if abs(run.speed_m_s) * stalled_s >= self._sure_m:
+            return 0.0
+        return run.speed_m_s if run.was_seen_moving else None
 
     def memory(self) -> dict[str, Any]:
         """Plain values from which `recall` goes on after a restart."""
@@ -243,9 +258,8 @@ class MovementDetector:
         self._report(movement._replace(interrupted=True) if cut_short else movement)
 
     def _movement(self, run: _Run, closing: Gauging | None, last: Sample) -> Movement:
-        kind: MovementKind = "fill" if run.sign > 0 else "draw"
         return Movement(
-            self._tank_id, kind, run.opening, closing, last.outages != run.start.outages
+            self._tank_id, run.kind, run.opening, closing, last.outages != run.start.outages
         )
 
 

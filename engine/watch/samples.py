@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from engine.inventory.state import TankState
+from engine.inventory.state import Inventory, TankState
 from engine.quality import Quality
 from engine.tables.capacity import CapacityTable
 
@@ -64,9 +64,8 @@ class Sampler:
         self._count = 0
         self._sums = _NO_SUMS
 
-    def add(self, state: TankState) -> bool:
+    def add(self, time: float, figures: Inventory, shrunk: float | None) -> bool:
         """Add a reading that has a level and a volume. True when a sample is due."""
-        time, figures, shrunk = state.time, state.inventory, shrinkage(state)
         if abs(time - self._due) > _SILENCE_S:  # never average across a silence
             self._count, self._sums = 0, _NO_SUMS
         times, levels, tovs, gsvs, nsvs, shrinkages = self._sums
@@ -109,7 +108,7 @@ class Sampler:
         else:
             swell_m -= oil_depth_m * (shrunk - self.last_shrinkage)
         fresh_m = last.fresh_swell_m * math.exp(-self.interval_s / 3600) + swell_m - last.swell_m
-        watched_s = last.watched_s + min(self.interval_s, _LONGEST_STEP_S)
+        watched_s = last.watched_s + min(self.interval_s, _LONGEST_STEP_S if outage else math.inf)
         return swell_m, fresh_m, blind_m, watched_s, last.outages + outage
 
 

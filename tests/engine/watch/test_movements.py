@@ -3,6 +3,7 @@ from itertools import pairwise
 
 import pytest
 
+from engine.quality import Quality
 from engine.watch.motion import MotionWatch
 from engine.watch.movements import Thresholds
 from tests.support.watched import DAY, HOUR, START, Truth
@@ -129,6 +130,20 @@ def test_one_false_echo_changes_nothing(flows):
     echo = states[540].inventory._replace(level_m=9.5, tov_m3=950)
     states[540] = states[540]._replace(inventory=echo)
     assert len(Watched(truth).feed(states).closed) == len(flows)
+
+
+def test_a_backup_gauge_that_reads_lower_is_no_draw():
+    truth, backup = Truth(), Truth(level_m=7.95)
+    standing_in = [
+        state._replace(
+            observation=state.observation._replace(
+                level=state.observation.level.degraded(Quality.UNCERTAIN, "from the backup")
+            )
+        )
+        for state in backup.states(2 * HOUR, 10, start_s=HOUR)
+    ]
+    result = watched(truth, HOUR, 10).feed(standing_in).feed(truth.states(3 * HOUR, 10, 2 * HOUR))
+    assert result.reports == []
 
 
 def test_a_jump_of_the_probe_is_no_movement():

@@ -1,0 +1,191 @@
+import asyncio
+import json
+import subprocess
+import time
+
+import pytest
+
+from api.mqtt import connection
+from engine.errors import InputError
+from tests.support.mosquitto import Mosquitto, Subscriber, mqtt_site, publishing
+from tests.support.programs import program
+from tests.support.service import observed
+from tests.support.waiting import until
+
+STATUS, T1 = "innage/north/status", "innage/north/tanks/T1"
+HISTORY = "innage/north/history/tanks/T1"
+
+
+@pytest.fixture
+def broker(tmp_path):
+    with Mosquitto(tmp_path) as started:
+        yield started
+
+
+@pytest.fixture
+def subscriber(broker):
+    with Subscriber(broker) as started:
+        yield started
+
+
+def levels(subscriber, topic):
+    return [tank["level_m"] for tank in subscriber.documents(topic) if tank["level_m"] is not None]
+
+
+async def online(subscriber):
+    await until(lambda: subscriber.payloads(STATUS)[-1:] == [b"online"])
+
+
+async def test_every_reading_is_published_and_the_last_is_retained(tmp_path, broker, subscriber):
+    async with publishing(mqtt_site(tmp_path, broker)) as service:
+        await online(subscriber)
+        for level_m in 1, 2, 3:
+            service.observe("T1", observed(time.time(), level_m))
+        await until(lambda: levels(subscriber, T1) == [1, 2, 3])
+    assert json.loads(broker.first(T1))["tov_m3"] == 300
+    assert broker.first(STATUS) == "offline"
+
+
+async def test_every_thins_readings_but_not_changes_of_quality(tmp_path, broker, subscriber):
+    async with publishing(mqtt_site(tmp_path, broker, 'every = "10 s"')) as service:
+        await online(subscriber)
+        for second, level_m in (100, 1), (105, 2), (110, 3), (111, None), (112, 4):
+            service.observe("T1", observed(second, level_m))
+        await until(lambda: levels(subscriber, T1)[-1:] == [4])
+    assert [tank["level_m"] for tank in subscriber.documents(T1)[1:]] == [1, 3, None, 4]
+
+
+async def test_ids_cannot_change_a_topic_or_share_one(tmp_path, broker, subscriber):
+    topics = {"a/b": "a%2Fb", "a%2Fb": "a%252Fb", "Tank #1": "Tank %231", "+": "%2B", "Ñ": "Ñ"}
+    async with publishing(mqtt_site(tmp_path, broker, tanks=topics)):
+        await online(subscriber)
+    for tank_id, level in topics.items():
+        assert [t["id"] for t in subscriber.documents(f"innage/north/tanks/{level}")] == [tank_id]
+
+
+async def test_alarms_are_retained_and_their_events_follow(tmp_path, broker, subscriber):
+    async with publishing(mqtt_site(tmp_path, broker, more='alarms.high_high = "9 m"')) as service:
+        await online(subscriber)
+        service.observe("T1", observed(time.time(), 9.5))
+        await service.alarms.acknowledge("T1", "high-high", "ana", "seen")
+        await until(lambda: len(subscriber.documents("innage/north/events/T1")) == 2)
+    events = subscriber.documents("innage/north/events/T1")
+    assert [(e["event"], e["by"]) for e in events] == [("raised", None), ("acknowledged", "ana")]
+    (alarm,) = json.loads(broker.first("innage/north/alarms/T1"))
+    assert (alarm["kind"], alarm["state"], alarm["value_m"]) == ("high-high", "acknowledged", 9.5)
+
+
+async def test_a_reload_announces_new_tanks_and_deletes_removed_ones(tmp_path, broker, subscriber):
+    async with publishing(mqtt_site(tmp_path, broker)) as service:
+        await online(subscriber)
+        mqtt_site(tmp_path, broker, tanks=["T2"])
+        await service.reload()
+        await until(lambda: subscriber.payloads("innage/north/tanks/T2"))
+    assert subscriber.payloads(T1)[-1] == b""
+
+
+async def test_a_tank_removed_while_stopped_is_deleted(tmp_path, broker, subscriber):
+    async with publishing(mqtt_site(tmp_path, broker)):
+        await online(subscriber)
+    async with publishing(mqtt_site(tmp_path, broker, tanks=["T2"])):
+        await until(lambda: subscriber.payloads(T1)[-1] == b"")
+
+
+async def test_ten_thousand_messages_outlast_an_outage_and_a_restart(tmp_path, broker, subscriber):
+    site = mqtt_site(tmp_path, broker)
+    sent = [number / 2000 for number in range(10_000)]
+    broker.stop()
+    for half in sent[:5000], sent[5000:]:
+        async with publishing(site) as service:
+            for level_m in half:
+                service.observe("T1", observed(time.time(), level_m))
+            await until(lambda: "mqtt" in service.health.problems)
+    async with publishing(site) as service:
+        await until(lambda: "mqtt" in service.health.problems)
+        broker.start()
+        await online(subscriber)
+        service.observe("T1", observed(time.time(), 7))
+        while len(subscriber.messages) < 10_000:
+            await asyncio.sleep(0.1)
+        await until(lambda: levels(subscriber, HISTORY)[-1] == sent[-1])
+        assert service.health.problems == {}
+    assert levels(subscriber, HISTORY) == sent
+    assert all(tank["historical"] for tank in subscriber.documents(HISTORY))
+    topics = [message.topic for message in subscriber.messages]
+    assert T1 not in topics[5000:], "the current value waited behind the backlog"
+    assert json.loads(broker.first(T1))["level_m"] == 7
+
+
+async def test_a_frozen_broker_loses_nothing_and_keeps_no_old_level(
+    tmp_path, broker, subscriber, monkeypatch
+):
+    async with publishing(mqtt_site(tmp_path, broker)) as service:
+        await online(subscriber)
+        with monkeypatch.context() as patch:
+            patch.setattr(connection, "TIMEOUT_S", 0.3)
+            broker.freeze()
+            service.observe("T1", observed(time.time(), 1))
+            await until(lambda: "does not answer" in service.health.problems.get("mqtt", ""))
+        service.observe("T1", observed(time.time(), 2))
+        broker.thaw()
+        await until(lambda: levels(subscriber, HISTORY) == [1, 2])
+        assert json.loads(broker.first(T1))["level_m"] == 2
+        assert broker.first(STATUS) == "online"
+
+
+async def test_a_server_that_hangs_up_is_no_broker(tmp_path, broker, monkeypatch):
+    monkeypatch.setattr(connection, "TIMEOUT_S", 0.3)
+    broker.stop()
+    server = await asyncio.start_server(lambda _, writer: writer.close(), "127.0.0.1", broker.port)
+    async with server, publishing(mqtt_site(tmp_path, broker)) as service:
+        await until(lambda: "no connection" in service.health.problems.get("mqtt", ""))
+
+
+@pytest.fixture
+def guarded(tmp_path):
+    """A broker that wants TLS and a password."""
+    key, certificate, users = (tmp_path / name for name in ("key.pem", "ca.pem", "users"))
+    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=broker"
+    files = ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", certificate]
+    subprocess.run([program("openssl"), *request.split(), *files], check=True, capture_output=True)
+    subprocess.run([program("mosquitto_passwd"), "-b", "-c", users, "ana", "s3cret"], check=True)
+    settings = f"certfile {certificate}\nkeyfile {key}\npassword_file {users}"
+    with Mosquitto(tmp_path, settings) as broker:
+        broker.url = broker.url.replace("mqtt:", "mqtts:")
+        yield broker
+
+
+@pytest.mark.parametrize("source", ['password_file = "secret"', 'password_env = "BROKER_SECRET"'])
+async def test_tls_and_a_password(tmp_path, guarded, monkeypatch, source):
+    monkeypatch.setenv("BROKER_SECRET", "s3cret")
+    (tmp_path / "secret").write_bytes(b"\xef\xbb\xbfs3cret\r\n")
+    subscriber = Subscriber(guarded)
+    subscriber.client.tls_set(tmp_path / "ca.pem")
+    subscriber.client.username_pw_set("ana", "s3cret")
+    site = mqtt_site(tmp_path, guarded, f'ca_certificate = "ca.pem"\nusername = "ana"\n{source}')
+    with subscriber:
+        async with publishing(site):
+            await online(subscriber)
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [("", "certificate verify failed"), ('ca_certificate = "ca.pem"', "Not authorized")],
+)
+async def test_health_names_why_the_broker_cannot_be_used(tmp_path, guarded, settings, cause):
+    async with publishing(mqtt_site(tmp_path, guarded, settings)) as service:
+        assert cause in await until(lambda: service.health.problems.get("mqtt"))
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ('username = "ana"\npassword_env = "NOT_SET"', "NOT_SET, which is not set"),
+        ('ca_certificate = "t1.csv"', "mqtt.ca_certificate: cannot use"),
+    ],
+)
+async def test_a_missing_secret_is_an_error_at_start(tmp_path, broker, settings, cause):
+    broker.url = broker.url.replace("mqtt:", "mqtts:")
+    with pytest.raises(InputError, match=cause):
+        async with publishing(mqtt_site(tmp_path, broker, settings)):
+            pass
