@@ -145,7 +145,8 @@ class SurveyedShell:
         The instrument is at the frame's origin, if that lies inside the shell. If not, where it
         stood is unknown, and all of the error is taken.
         """
-        if self._outside or math.hypot(*self._origin[:2]) > self._radius_m:
+        within = 0 < -self._base_z_m < self._courses[-1].top_m
+        if self._outside or not within or math.hypot(*self._origin[:2]) > self._radius_m:
             return 1.0
         outward = points[:, :2] - self._origin[:2]
         along = np.sum(outward * points[:, :2], axis=1)

@@ -112,6 +112,15 @@ def test_a_floor_shot_on_one_side_is_named_and_one_on_a_line_refused(tmp_path):
         calibrate_survey(tank, SurveyPoints(wall, floor[np.abs(floor[:, 0] - 1) < 1e-6]))
 
 
+@pytest.mark.parametrize(("centre", "base_z_m"), [((1, 0), 100.0), ((5e5, 9e6), -1.5)])
+def test_in_a_site_grid_all_of_the_instruments_error_counts(tmp_path, centre, base_z_m):
+    keys = f'survey = "points.csv"\nbase_z = "{base_z_m} m"\nuncertainty.scale = "0 ppm"'
+    tank = surveyed(tmp_path, wall_points([5] * 3, centre=centre, base_z_m=base_z_m), keys)
+    line = next(line for line in tank.budget if line.source == "instrument")
+    assert line.standard_m3 == approx(2 * math.pi * 5 * 0.001 * 6, rel=1e-5)
+    assert tank.volume_at(6) == approx(6 * AREA, rel=1e-6)
+
+
 def test_the_stated_interval_holds_the_truth_95_times_in_100():
     """Noise and bias weigh about the same here, so leaving either out fails."""
     assert 0.93 <= share_covered(1000, noise_m=0.004, additive_m=0.0005) <= 0.98
