@@ -161,7 +161,7 @@ def _spelling(name: str) -> str:
 _BY_SPELLING = {
     dimension: {_spelling(unit.name): unit for unit in units} for dimension, units in _UNITS.items()
 }
-# Letter case is free, but for these: milli is not mega, and in oilfield use M is a thousand.
+# Letter case is free, but for these: milli is not mega.
 _OTHER_BY_CASE = {"mPa", "Mm", "Ms"}
 _ABSOLUTE_PRESSURES = {"psia", "bara", "kpaa"}
 _LONGEST = 100

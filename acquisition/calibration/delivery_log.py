@@ -32,7 +32,8 @@ def read_delivery_log(
     after = _levels(sheet, sheet.column(AFTER if paired else LEVEL), tank)
     before = _levels(sheet, sheet.column(BEFORE), tank) if paired else [after[0], *after]
     volumes = _volumes(sheet, paired)
-    transfers, places = [], []
+    transfers: list[Transfer] = []
+    places = []
     for row in range(0 if paired else 1, len(after)):
         if (volume_m3 := volumes[row]) is None:
             raise sheet.error(row, "the volume is missing; write 0 if nothing was moved")

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from drivers.charts import json_charts, vocabulary
 from drivers.charts.columns import read_columns
@@ -63,7 +64,7 @@ def parse_chart(
         sources = parse_sources(data, name, options.worksheet)
     printed, appended = _first_chart(sources, options)
     stated, unread = facts_in_titles(printed.sheet)
-    facts = stated | printed.facts
+    facts: dict[str, Any] = stated | printed.facts
     height_m = _reference_height(name, facts.get("reference_height_m"), options)
     chart = review(printed, _gauged_by(printed, options))
     if options.fractions:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from drivers.charts.entries import INCHES, Entry, Printed
 from drivers.charts.options import GaugedBy
 from engine.errors import InputError
-from engine.tables.checks import Slip, find_slips, resolution
+from engine.tables.checks import find_slips
+from engine.tables.slips import Slip, resolution
 from engine.units import Unit
 
 _MOST_NAMED = 20

@@ -22,7 +22,8 @@ MAX_LINE_BYTES = 100_000
 _SPACES = " "
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*"')
-_WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+_FEET_AND_INCHES = r"""\d+ ?(?:ft|')[ -]*[\d./]+(?: \d+/\d+)? ?(?:in|")"""
+_WORD = re.compile(rf'"([^"]*)"(?!\S)|({_FEET_AND_INCHES}|\S+)')
 # A unit, a fraction or a time of day belongs to the word before it.
 _RIDER = re.compile(r"[(\[].*[)\]]|\d+/\d+\"?|\d\d?:\d\d\S*")
 

@@ -58,5 +58,5 @@ def _unit_spelt(words: list[str]) -> str:
     if words and len(words) <= 3:
         for spelling in ("/".join(words), "".join(words)):
             if is_unit(spelling):
-                return spelling
+                return spelling.replace("Mm", "mm")  # as a heading in title case has it
     return ""

@@ -3,9 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from statistics import median_low
 from typing import NamedTuple
 
-from drivers.files.headers import Heading, Names, parse_heading
+from drivers.files.headers import Heading, Names, parse_heading, plain_words
 from drivers.files.numbers import is_number
 from engine.errors import InputError
 from engine.units import is_unit
@@ -62,7 +63,8 @@ def find_layout(head: Sequence[Row], expect: Sequence[Names], name: str) -> Layo
     width = Counter(len(row.cells) for row in reversed(data)).most_common(1)[0][0]
     header = _named_header(head, expect, data[-1].line, width)
     if header is None:
-        first = next(row for row in data if len(row.cells) >= width or _all_numbers(row, width))
+        usual = median_low(_figures(row) for row in data if len(row.cells) == width)
+        first = next(row for row in data if _starts_data(row, width, usual))
         above = [row for row in head if row.line < first.line]
         if not above or not _could_head(above[-1], width):
             return Layout(above, None, (), first.line, max(width, len(first.cells)))
@@ -70,7 +72,7 @@ def find_layout(head: Sequence[Row], expect: Sequence[Names], name: str) -> Layo
     below = next(row for row in head if row.line > header.line)
     labels, last = list(header.cells), header
     if _is_units(below, header):
-        labels = [f"{label} {below.cell(index)}".strip() for index, label in enumerate(labels)]
+        labels = [_with_unit(label, below.cell(index)) for index, label in enumerate(labels)]
         last = below
     preamble = [row for row in head if row.line < header.line]
     return Layout(preamble, header, tuple(map(parse_heading, labels)), last.line + 1, len(labels))
@@ -109,10 +111,18 @@ def _named_header(
 
 def _could_head(row: Row, width: int) -> bool:
     filled = sum(map(bool, row.cells))
-    return not row.is_comment and len(row.cells) >= width and filled >= min(2, width)
+    words = not row.is_comment and not any(map(is_number, row.cells))
+    return words and len(row.cells) >= width and filled >= min(2, width)
 
 
-def _all_numbers(row: Row, width: int) -> bool:
+def _figures(row: Row) -> int:
+    return sum(bool(_FIGURE.match(cell)) for cell in row.cells)
+
+
+def _starts_data(row: Row, width: int, usual_figures: int) -> bool:
+    """A first row with one bad cell is still data, so that its fault is told."""
+    if len(row.cells) >= width and _figures(row) >= usual_figures - 1:
+        return True
     # A lone number above wider rows is a count of points, or a title.
     return all(map(is_number, row.cells)) and (len(row.cells) > 1 or width <= 2)
 
@@ -120,6 +130,11 @@ def _all_numbers(row: Row, width: int) -> bool:
 def _is_units(row: Row, header: Row) -> bool:
     units = [cell.strip("()[]") for cell in row.cells if cell.strip("()[]-")]
     return bool(units) and all(map(is_unit, units)) and len(header.cells) >= max(2, len(row.cells))
+
+
+def _with_unit(label: str, unit: str) -> str:
+    stated = plain_words(parse_heading(label).unit) == plain_words(unit)
+    return label if stated else f"{label} {unit}".strip()
 
 
 def _is_rule(row: Row) -> bool:

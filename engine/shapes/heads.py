@@ -75,7 +75,9 @@ class _Arc:
 
     def swept(self, u: Floats) -> Floats:
         sin, c, h = np.sin(u), self.centre_r, self.half_r
-        terms = c * c * sin + c * h * (u + sin * np.cos(u)) + h * h * sin * (1 - sin * sin / 3)
+        terms: Floats = (
+            c * c * sin + c * h * (u + sin * np.cos(u)) + h * h * sin * (1 - sin * sin / 3)
+        )
         return np.pi * self.half_s * terms
 
     def above(self, surface: Floats, slope: float) -> tuple[Floats, Floats]:

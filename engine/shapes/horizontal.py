@@ -122,4 +122,5 @@ def _area_integral(height: Floats) -> Floats:
     """Mora's Q, continued over the length that runs dry or full."""
     t = np.clip(height, -1.0, 1.0)
     s = np.sqrt(1 - t * t)
-    return s + t * np.arccos(-t) - s**3 / 3 + np.pi * np.maximum(height - 1, 0.0)
+    within: Floats = s + t * np.arccos(-t) - s**3 / 3
+    return within + np.pi * np.maximum(height - 1, 0.0)

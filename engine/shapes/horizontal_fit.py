@@ -114,11 +114,11 @@ class _Log:
         before, after, self.metered_m3, self.follows = np.array(transfers, dtype=float).T
         self.levels_m = np.concatenate([before, after])
         fittings = (item.volume(after) - item.volume(before) for item in deadwood)
-        self._fittings_m3 = sum(fittings, np.zeros_like(after))
+        self._shell_m3: Floats = self.metered_m3 - sum(fittings, np.zeros_like(after))
         self.weigh(np.array([tank.tilt_rad, tank.roll_rad**2]))
 
     def misses(self, angles: Floats) -> Floats:
-        return self._changes(self._leaning(angles)) + self._fittings_m3 - self.metered_m3
+        return self._changes(self._leaning(angles)) - self._shell_m3
 
     def weigh(self, angles: Floats) -> None:
         tank, u = self._leaning(angles), self.precision

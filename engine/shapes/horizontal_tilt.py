@@ -22,6 +22,6 @@ def tilt_corrections(tank: HorizontalTank) -> tuple[TiltCorrection, ...]:
 
 
 def unseen(tank: HorizontalTank) -> Unseen:
-    """Liquid left when the gauge reads 0, and room left when liquid reaches the shell's top there."""
+    """Liquid left at a reading of 0, and room left once the shell is full at the gauge."""
     at_zero, at_crown = tank.volume(np.array([0.0, tank.crown_m])).tolist()
     return Unseen(at_zero, max(tank.capacity_m3 - at_crown, 0.0))

@@ -39,7 +39,8 @@ class ExactTable:
         least_m3, most_m3 = self.volume_at(low_m), self.volume_at(high_m)
         if not least_m3 - 1e-9 <= volume_m3 <= most_m3 + 1e-9:
             raise OutOfRangeError(
-                f"volume {volume_m3:.3f} m3 is outside the table, {least_m3:.3f} to {most_m3:.3f} m3"
+                f"volume {volume_m3:.3f} m3 is outside the table, "
+                f"{least_m3:.3f} to {most_m3:.3f} m3"
             )
         for _ in range(_HALVINGS):
             middle_m = (low_m + high_m) / 2
