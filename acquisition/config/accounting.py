@@ -1,6 +1,5 @@
 """The keys of `[[tanks]]` that say how readings become quantities."""
 
-import re
 from typing import Annotated, Literal, Self
 
 from pydantic import (
@@ -28,7 +27,7 @@ from acquisition.config.values import (
 from engine.errors import InputError
 from engine.inventory.settings import Settings, Uncertainties
 from engine.petroleum.api2004 import check_alpha
-from engine.petroleum.battery import CUSTOMARY_BETA_PER_C, BetaCurve, LiveOil
+from engine.petroleum.battery import CUSTOMARY_BETA_PER_C, BetaCurve, LiveOil, without_absolute_mark
 from engine.petroleum.density import StatedDensity, parse_density
 from engine.petroleum.liquid import Commodity
 from engine.petroleum.product import Method, Product
@@ -37,16 +36,7 @@ from engine.units import Dimension, parse_quantity
 
 
 def _absolute_pressure(value: object) -> float:
-    text = str(value).strip()
-    if re.search(r"(psig|barg)$", text, re.IGNORECASE):
-        raise InputError("a true vapour pressure is absolute; write it in psia or kPa")
-    return parse_quantity(re.sub(r"(?i)(psi|bar|kPa)a$", r"\1", text), Dimension.PRESSURE)
-
-
-def _part_of_whole(value: float) -> float:
-    if not 0 <= value < 1:
-        raise InputError("must be from 0 % to under 100 %")
-    return value
+    return parse_quantity(without_absolute_mark(str(value)), Dimension.PRESSURE)
 
 
 def _like_oil(beta_per_c: float) -> float:
@@ -63,11 +53,8 @@ BaseDensity = Annotated[
 VapourPressure = Annotated[
     float,
     BeforeValidator(_absolute_pressure),
-    Positive,
     WithJsonSchema({"type": "string", "examples": ["37.5 psia"]}, mode="validation"),
 ]
-SedimentWater = Annotated[Ratio, AfterValidator(_part_of_whole)]
-Bo = Annotated[float, Field(ge=1, le=3)]
 
 
 class BetaCurveSection(Section):
@@ -96,11 +83,11 @@ class ProductSection(Section):
     density: BaseDensity | None = None
     method: Method = "api-2004"
     alpha: Expansion | None = None
-    sediment_water: SedimentWater = 0.0
+    sediment_water: Ratio = 0.0
     beta: Annotated[Expansion, AfterValidator(_like_oil)] | None = None
     beta_curve: BetaCurveSection | None = None
     vapour_pressure: VapourPressure | None = None
-    bo: Bo | None = None
+    bo: float | None = None
     gas_gravity: Annotated[float, Field(ge=0.5, le=2.5)] | None = None
 
     @model_validator(mode="after")
@@ -110,8 +97,9 @@ class ProductSection(Section):
         if self.beta is not None and self.beta_curve is not None:
             raise InputError("give beta or beta_curve, not both")
         check_alpha(self.kind, self.alpha)
+        product = self.product()
         if self.density is not None or self.method == "battery":
-            self.product().liquid(15.0)
+            product.liquid(15.0)
         return self
 
     def product(self) -> Product:
@@ -151,7 +139,7 @@ class UncertaintySection(Section):
     water_level: Annotated[Length, NotNegative] = _USUAL.water_level_m
     temperature: Annotated[TemperatureDifference, NotNegative] = _USUAL.temperature_c
     density: Annotated[float, BeforeValidator(_density_difference)] = _USUAL.density_kg_m3
-    sediment_water: SedimentWater = _USUAL.sediment_water
+    sediment_water: Annotated[Ratio, NotNegative] = _USUAL.sediment_water
     table: Annotated[Ratio, NotNegative] = _USUAL.table
     limit: Annotated[Ratio, Positive] = _USUAL.limit
 

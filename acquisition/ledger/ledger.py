@@ -89,8 +89,6 @@ class Ledger:
 
     async def take_up_entries(self, tank_id: str) -> None:
         """Put a tank's new dip or sample into its live figures."""
-        if tank_id not in self._versions:
-            return
         async with self._refreshing:
             samples, dips = await self.database.read(partial(self._current, tank_id=tank_id))
             versions = self._versions[tank_id]

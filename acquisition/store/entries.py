@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Connection, Row, Table, and_, exists, func
 
 from acquisition.store.records import from_text, to_text
 from acquisition.store.schema import ledger as schema
-from engine.accounts.basis import Basis, SettingsVersion
+from engine.accounts.basis import SettingsVersion
 from engine.accounts.entries import DIP_VALUES, SAMPLE_VALUES, Dip, Entry, Sample
 from engine.errors import ConflictError, NotFoundError
 from engine.inventory.settings import Settings
@@ -31,7 +31,7 @@ class Book(Generic[_Entry]):
 
     def add(self, connection: Connection, site_id: int, entry: _Entry, request: str) -> _Entry:
         if entry.corrects is not None:
-            self._check_correctable(connection, site_id, entry.corrects)
+            self._check_correctable(connection, site_id, entry.tank_id, entry.corrects)
         row = {name: value for name, value in vars(entry).items() if name in self.table.c}
         row |= {name: to_text(kind, row[name]) for name, kind in self.as_json.items()}
         del row["id"]
@@ -46,6 +46,9 @@ class Book(Generic[_Entry]):
     ) -> _Entry | None:
         same = and_(self.table.c.tank_id == tank_id, self.table.c.request_sha256 == request)
         return next(iter(self._where(connection, site_id, same)), None)
+
+    def all_of(self, connection: Connection, site_id: int, tank_id: str) -> list[_Entry]:
+        return self._where(connection, site_id, self.table.c.tank_id == tank_id)
 
     def between(
         self,
@@ -86,10 +89,12 @@ class Book(Generic[_Entry]):
             by_tank[entry.tank_id].append(entry)
         return by_tank
 
-    def _check_correctable(self, connection: Connection, site_id: int, entry_id: int) -> None:
+    def _check_correctable(
+        self, connection: Connection, site_id: int, tank_id: str, entry_id: int
+    ) -> None:
         old = self.by_id(connection, site_id, entry_id)
-        if old is None:
-            raise NotFoundError(f"there is no {self.name} {entry_id} to correct", "corrects")
+        if old is None or old.tank_id != tank_id:
+            raise NotFoundError(f"tank {tank_id} has no {self.name} {entry_id}", "corrects")
         if old.corrected_at is not None:
             raise ConflictError(
                 f"{self.name} {entry_id} is corrected already; correct its correction", "corrects"
@@ -146,20 +151,6 @@ def settings_versions(connection: Connection, site_id: int) -> dict[str, list[Se
     for tank_id, time, text in connection.execute(query.where(columns.site_id == site_id)):
         versions[tank_id].append(SettingsVersion(time, _settings(text)))
     return dict(versions)
-
-
-def basis_up_to(
-    connection: Connection,
-    site_id: int,
-    tank_id: str,
-    versions: Sequence[SettingsVersion],
-    end: float,
-) -> Basis:
-    return Basis(
-        versions,
-        samples.between(connection, site_id, tank_id, 0, end),
-        dips.between(connection, site_id, tank_id, 0, end),
-    )
 
 
 @lru_cache(maxsize=64)  # a site's tanks are mostly alike

@@ -48,6 +48,18 @@ class Terms:
                 water = _held(dip.water_level_m, dip, f"the water cut of dip {dip.id} is old")
         return Observation(time, level, temperature, water, *observation[4:])
 
+    def used_in(self, filled: Observation) -> dict[str, Entry]:
+        """The entries that an inventory rests on, by the value that each gives."""
+        readings = zip(
+            DIP_VALUES, (filled.level, filled.water_level, filled.temperature), strict=True
+        )
+        used: dict[str, Entry] = dict(self.samples)
+        for name, reading in readings:
+            dip = self.dips.get(name)
+            if dip and reading and reading[:2] == (getattr(dip, name), dip.time):
+                used[name] = dip
+        return used
+
 
 def _held(value: float | None, dip: Dip, reason: str) -> Reading:
     return Reading(value, dip.time, Quality.UNCERTAIN, (reason,))

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from itertools import combinations
 from math import isclose
 from statistics import fmean, linear_regression
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from engine.accounts.entries import DipKind
 from engine.errors import InputError, OutOfRangeError
 from engine.inventory.state import Observation
 from engine.quality import Reading
 from engine.tables.capacity import CapacityTable
 from engine.units import BARREL_M3, INCH_M
+
+DipKind = Literal["innage", "ullage"]
 
 _SMALL_TANK_M3 = 1000 * BARREL_M3
 _SAME_M = 1e-7
@@ -32,7 +33,7 @@ class HandGauging:
     temperature_c: float | None = None
     air_temperature_c: float | None = None
 
-    def level_m(self, table: CapacityTable) -> float | None:
+    def innage_m(self, table: CapacityTable) -> float | None:
         if not self.readings_m:
             return None
         reading_m = agreed_reading(self.readings_m, table.capacity_m3)
@@ -48,7 +49,7 @@ class HandGauging:
         """What the gauger did not take comes from the instruments' readings at the time."""
         known = instruments or Observation(self.time)
         typed = {
-            "level": self.level_m(table),
+            "level": self.innage_m(table),
             "temperature": self.temperature_c,
             "water_level": self.water_level_m,
             "air_temperature": self.air_temperature_c,
@@ -79,10 +80,8 @@ def agreed_reading(readings_m: Sequence[float], capacity_m3: float) -> float:
         raise InputError("a dip needs three readings in a row, or two that are equal", "readings")
     small = capacity_m3 <= _SMALL_TANK_M3 * (1 + 1e-9)
     in_inches = all(map(_on_inch_tape, last))
-    if in_inches:
-        allowed_m = 2 * _EIGHTH_M if small else _EIGHTH_M
-    else:
-        allowed_m = 0.005 if small else 0.003
+    usual_m, small_tank_m = (_EIGHTH_M, 2 * _EIGHTH_M) if in_inches else (0.003, 0.005)
+    allowed_m = small_tank_m if small else usual_m
     spread_m = max(last) - min(last)
     if spread_m > allowed_m + _SAME_M:
         raise InputError(

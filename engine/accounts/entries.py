@@ -1,13 +1,12 @@
 """What people type in. An entry never changes; a later one may correct it."""
 
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import dataclass, fields, replace
 
+from engine.accounts.dips import HandGauging
+from engine.errors import InputError
 from engine.inventory.state import Inventory, Observation
 from engine.petroleum.density import Hydrometer, StatedDensity, observed_density
 from engine.petroleum.product import Product
-
-DipKind = Literal["innage", "ullage"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,30 +28,29 @@ class Entry:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Dip(Entry):
-    kind: DipKind = "innage"
-    readings_m: tuple[float, ...] = ()
-    reference_height_m: float | None = None  # as measured
+class Dip(Entry, HandGauging):
     level_m: float | None = None
-    water_level_m: float | None = None
-    temperature_c: float | None = None
-    air_temperature_c: float | None = None
     gauge_level_m: float | None = None  # what the automatic gauge read at the time
     table_id: int
     observation: Observation  # these values, with the instruments' for those not taken
     inventory: Inventory  # as first computed
     warnings: tuple[str, ...] = ()
 
+    @property
+    def hand(self) -> HandGauging:
+        return HandGauging(**{each.name: getattr(self, each.name) for each in fields(HandGauging)})
+
 
 @dataclass(frozen=True, kw_only=True)
-class Sample(Entry):
+class Analysis:
+    """A laboratory's results."""
+
     density_kg_m3: float | None = None  # as read
     density_at_c: float | None = None
     hydrometer: Hydrometer | None = None
     sediment_water: float | None = None
     vapour_pressure_pa: float | None = None
     bo: float | None = None
-    base_density_kg_m3: float | None = None  # as first computed
 
     @property
     def density(self) -> StatedDensity | None:
@@ -60,8 +58,13 @@ class Sample(Entry):
             return None
         return observed_density(self.density_kg_m3, self.density_at_c, self.hydrometer)
 
+    def check_suits(self, product: Product) -> None:
+        if product.method != "battery" and (self.bo, self.vapour_pressure_pa) != (None, None):
+            field = "vapour_pressure" if self.bo is None else "bo"
+            raise InputError("only the battery method uses Bo and the vapour pressure", field)
+
     def applied_to(self, product: Product) -> Product:
-        """The product with what this sample says of it."""
+        """The product with what these results say of it."""
         if self.density is not None:
             product = replace(product, density=self.density)
         if self.sediment_water is not None:
@@ -72,6 +75,11 @@ class Sample(Entry):
         if self.bo is not None:
             gas = replace(gas, bo=self.bo)
         return replace(product, gas=gas)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sample(Entry, Analysis):
+    base_density_kg_m3: float | None = None  # as first computed
 
 
 # Each of these holds until a later entry gives it again.

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import pairwise
 from math import fsum
 from typing import NamedTuple
 
@@ -112,7 +113,7 @@ def production_between(
     delivered_m3 = fsum(dip.delivered_m3 for dip in dips[1:])
     produced = last.stock.minus(first.stock).shifted(delivered_m3)
     doubts = []
-    for before, after in zip(dips, dips[1:], strict=False):
+    for before, after in pairwise(dips):
         when = calendar.written(after.time)
         if after.stock.nsv_m3 + after.delivered_m3 < before.stock.nsv_m3:
             doubts.append(f"the oil had fallen at {when}; that counts against production")

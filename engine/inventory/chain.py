@@ -15,6 +15,8 @@ from engine.petroleum.rounding import FACTOR_STEP, round_temperature, round_to
 from engine.quality import Quality, Reading
 from engine.tables.capacity import CapacityTable
 
+_ANY_TANK = (-200, 400, "a storage tank")
+
 
 class Factors(NamedTuple):
     """The factors of one inventory. What could not be worked out is None."""
@@ -83,6 +85,12 @@ class Chain:
     def inventory(self, observation: Observation) -> Inventory:
         return self.work_out(observation)[0]
 
+    def check_temperature(self, liquid_c: float) -> None:
+        """Raises OutOfRangeError for a temperature that would give no volumes."""
+        check_temperature(liquid_c, *_ANY_TANK)
+        if self._liquid:
+            self._liquid.ctl(liquid_c)
+
     def work_out(self, observation: Observation) -> tuple[Inventory, Factors]:
         """Never raises: what cannot be computed is None, with a reason."""
         verdict = _Verdict()
@@ -115,7 +123,7 @@ class Chain:
             return Factors(self._liquid, None, None if self._corrects_shell else 1.0)
         liquid = self._liquid_now(observation.density, liquid_c, verdict)
         if liquid is None:
-            check_temperature(liquid_c, -200, 400, "a storage tank")
+            check_temperature(liquid_c, *_ANY_TANK)
             return Factors(None, *self._shell(observation.air_temperature, liquid_c, verdict))
         ctl, cpl, bo, csw = liquid.ctl(liquid_c), 1.0, liquid.bo(liquid_c), self._csw
         if doubt := liquid.doubt(liquid_c):

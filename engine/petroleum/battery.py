@@ -1,5 +1,6 @@
 """The battery method: divide by Bo for the gas still to leave, then by 1 + β(T − base)."""
 
+import re
 from dataclasses import dataclass
 from math import exp
 
@@ -13,6 +14,13 @@ from engine.units import PSI_PA
 STANDARD = "the battery method"
 CUSTOMARY_BETA_PER_C = 0.0008
 ATMOSPHERE_PA = 101_325.0
+
+
+def without_absolute_mark(written: str) -> str:
+    """A true vapour pressure is always absolute, so its "psia" is read as "psi"."""
+    if re.search(r"(?i)(psi|bar|kPa)g\s*$", written):
+        raise InputError("a true vapour pressure is absolute; write it in psia or kPa")
+    return re.sub(r"(?i)(psi|bar|kPa)a\s*$", r"\1", written)
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,12 @@ class LiveOil:
     vapour_pressure_pa: float | None = None
     bo: float | None = None
     gas_gravity: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.bo is not None and not 1 <= self.bo <= 3:
+            raise InputError(f"Bo must be from 1 to 3, not {self.bo:g}", "bo")
+        if self.vapour_pressure_pa is not None and self.vapour_pressure_pa <= 0:
+            raise InputError("a vapour pressure must be more than zero", "vapour_pressure")
 
     @property
     def loses_gas(self) -> bool:

@@ -1,6 +1,5 @@
 """Densities as laboratories state them."""
 
-import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -25,8 +24,11 @@ def parse_density(text: str) -> StatedDensity:
     kg_m3 = parse_quantity(text, Dimension.DENSITY)
     if kg_m3 <= 0:
         raise InputError("a density must be more than zero")
-    is_gravity = re.search(r"(API|RD|SG)\s*$", text, re.IGNORECASE)
-    return StatedDensity(kg_m3, SIXTY_F_C if is_gravity else None)
+    return StatedDensity(kg_m3, SIXTY_F_C if is_gravity(text) else None)
+
+
+def is_gravity(written: str) -> bool:
+    return written.strip().upper().endswith(("API", "RD", "SG"))
 
 
 def observed_density(

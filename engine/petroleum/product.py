@@ -30,6 +30,10 @@ class Product:
     beta: float | BetaCurve = CUSTOMARY_BETA_PER_C
     gas: LiveOil = field(default_factory=LiveOil)
 
+    def __post_init__(self) -> None:
+        if not 0 <= self.sediment_water < 1:
+            raise InputError("sediment and water must be from 0 % to under 100 %", "sediment_water")
+
     @property
     def standard(self) -> str:
         return _STANDARDS[self.method]

@@ -1,3 +1,205 @@
-from fastapi import APIRouter
+"""Run tickets and well tests."""
 
-router = APIRouter()
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Response
+from pydantic import BaseModel, Field
+
+from acquisition.ledger.entering import Signature
+from acquisition.ledger.ticketing import TicketOrder, issue_ticket, void_ticket
+from acquisition.store import tickets
+from api.http.context import Body, Id, Instant, Operator, ServiceDep, TankDep, Text
+from api.http.ledger.forms import AnalysisForm, AnyPeriod, GaugingForm, Limit, say_if_new
+from api.http.ledger.views import percent, sent_before
+from api.views import iso
+from engine.accounts.dips import HandGauging
+from engine.accounts.tickets import (
+    Gauge,
+    GaugedKind,
+    Ticket,
+    TicketKind,
+    TicketUnit,
+    rounded_volume,
+)
+from engine.errors import InputError, NotFoundError
+from engine.quality import QualityWord
+
+router = APIRouter(tags=["tickets"])
+
+_GAUGE_VOLUMES = ("tov_m3", "free_water_m3", "roof_adjustment_m3", "gov_m3", "gsv_m3", "nsv_m3")
+
+
+class GaugeIn(GaugingForm):
+    """A stored dip; or a time with readings; or a time alone, for the automatic gauge."""
+
+    dip: Id | None = None
+    time: Instant | None = None
+
+    def given(self, end: str) -> HandGauging | int:
+        if self.dip is not None:
+            if self.time is not None or self.hand_gauging(0) != HandGauging(time=0):
+                raise InputError("name a stored dip or give values, not both", f"{end}.dip")
+            return self.dip
+        if self.time is None:
+            raise InputError(f"the {end} gauge needs its time, or a stored dip", f"{end}.time")
+        return self.hand_gauging(self.time)
+
+
+class TicketIn(AnalysisForm):
+    """Laboratory results given here count for this ticket alone; the rest are the tank's."""
+
+    kind: GaugedKind
+    opening: GaugeIn
+    closing: GaugeIn
+    unit: TicketUnit | None = Field(
+        default=None, description="What is rounded. By default bbl at base 60 degF, or else m3."
+    )
+    party: Text = Field(default="", description="The carrier, the buyer, or the well on test.")
+    seal_off: Text = ""
+    seal_on: Text = ""
+    note: Text = ""
+    corrects: Id | None = Field(default=None, description="The ticket that this one replaces.")
+
+
+class VoidIn(Body):
+    note: Annotated[Text, Field(min_length=1, description="Why.")]
+
+
+class GaugeOut(BaseModel):
+    time: str
+    source: Literal["dip", "gauge"]
+    dip: int | None
+    readings_m: list[float]
+    table_id: int
+    level_m: float
+    water_level_m: float | None
+    temperature_c: float
+    tov_m3: float
+    free_water_m3: float | None
+    ctsh: float
+    roof_adjustment_m3: float
+    gov_m3: float
+    ctl: float
+    gsv_m3: float
+    nsv_m3: float
+
+
+class TicketOut(BaseModel):
+    """Quantities are positive in the direction of the ticket's kind, and rounded in its unit."""
+
+    number: int
+    tank_id: str
+    kind: TicketKind
+    unit: TicketUnit
+    standard: str | None
+    base_temperature_c: float
+    base_density_kg_m3: float | None
+    sediment_water_percent: float | None
+    opening: GaugeOut
+    closing: GaugeOut
+    tov_m3: float
+    free_water_m3: float | None
+    gov_m3: float
+    gsv_m3: float
+    nsv_m3: float
+    mass_kg: float | None
+    weight_in_air_kg: float | None
+    oil_m3_d: float | None
+    water_m3_d: float | None
+    party: str
+    seal_off: str
+    seal_on: str
+    note: str
+    quality: QualityWord
+    warnings: list[str]
+    entered_at: str
+    entered_by: str
+    corrects: int | None
+    corrected_by: int | None
+
+
+@router.post("/tanks/{tank_id}/tickets", status_code=201, responses=sent_before(TicketOut))
+async def add_ticket(
+    service: ServiceDep, tank: TankDep, caller: Operator, body: TicketIn, response: Response
+) -> TicketOut:
+    """A ticket never changes. Sent twice, it is stored once. Its hand gauges are stored as dips."""
+    if body.kind == "well-test" and not body.party.strip():
+        raise InputError("name the well that was on test", "party")
+    order = TicketOrder(
+        kind=body.kind,
+        opening=body.opening.given("opening"),
+        closing=body.closing.given("closing"),
+        analysis=body.analysis(service.site.base_temperature),
+        unit=body.unit,
+        party=body.party,
+        seal_off=body.seal_off,
+        seal_on=body.seal_on,
+    )
+    signature = Signature(caller.name, body.note, body.corrects)
+    ticket, is_new = await issue_ticket(service, tank, order, signature)
+    say_if_new(response, is_new)
+    return _out(ticket)
+
+
+@router.get("/tickets")
+async def list_tickets(
+    service: ServiceDep,
+    period: AnyPeriod,
+    tank: Annotated[Text | None, Query(description="A tank's id. By default, all tanks.")] = None,
+    limit: Limit = 200,
+) -> list[TicketOut]:
+    """Those that overlap the period, by number; corrected and void ones too."""
+    site_id = service.database.site_id
+    found = await service.database.read(lambda c: tickets.between(c, site_id, tank, *period, limit))
+    return [_out(ticket) for ticket in found]
+
+
+@router.get("/tanks/{tank_id}/tickets")
+async def list_tank_tickets(
+    service: ServiceDep, tank: TankDep, period: AnyPeriod, limit: Limit = 200
+) -> list[TicketOut]:
+    return await list_tickets(service, period, tank.id, limit)
+
+
+@router.get("/tickets/{number}")
+async def ticket_by_number(service: ServiceDep, number: Id) -> TicketOut:
+    site_id = service.database.site_id
+    ticket = await service.database.read(lambda c: tickets.by_number(c, site_id, number))
+    if ticket is None:
+        raise NotFoundError(f"there is no ticket {number}")
+    return _out(ticket)
+
+
+@router.post("/tickets/{number}/void", status_code=201, responses=sent_before(TicketOut))
+async def cancel_ticket(
+    service: ServiceDep, caller: Operator, number: Id, body: VoidIn, response: Response
+) -> TicketOut:
+    """Cancel a ticket with a new one that names it."""
+    ticket, is_new = await void_ticket(service, number, caller.name, body.note)
+    say_if_new(response, is_new)
+    return _out(ticket)
+
+
+def _out(ticket: Ticket) -> TicketOut:
+    product, opening, closing = ticket.settings.product, ticket.opening, ticket.closing
+    shown = {
+        "opening": _gauge_out(opening, ticket.unit),
+        "closing": _gauge_out(closing, ticket.unit),
+        "entered_at": iso(ticket.entered_at),
+    }
+    return TicketOut(
+        **vars(ticket) | vars(ticket.quantities) | shown,
+        standard=product.standard if product else None,
+        base_temperature_c=ticket.settings.base_c,
+        base_density_kg_m3=opening.inventory.base_density_kg_m3,
+        sediment_water_percent=percent(product.sediment_water if product else None),
+        quality=min(opening.inventory.quality, closing.inventory.quality).word,
+    )
+
+
+def _gauge_out(gauge: Gauge, unit: TicketUnit) -> GaugeOut:
+    figures = gauge.inventory._asdict()
+    figures |= {
+        name: figures[name] and rounded_volume(figures[name], unit) for name in _GAUGE_VOLUMES
+    }
+    return GaugeOut(**vars(gauge) | figures | {"time": iso(gauge.time)})

@@ -1,0 +1,149 @@
+"""One tank's books for a period: its days, tickets, gaps and warnings."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import pairwise
+from math import inf, isnan
+
+from acquisition.ledger.past import Past
+from acquisition.ledger.stocks import Stocks
+from acquisition.store import tickets
+from acquisition.store.coverage import Coverage
+from acquisition.store.watch import read_movements
+from engine.accounts.balance import Activity, Flow, Span, Transfer, over_days
+from engine.accounts.recomputation import Change
+from engine.accounts.stock import Stock, total
+from engine.accounts.tickets import Ticket
+from engine.errors import InputError
+from engine.inventory.settings import Settings
+from engine.watch.movements import Movement
+
+_OIL_EXPANSION_PER_C = 0.001
+
+
+class Accounts:
+    def __init__(self, past: Past, period: Span) -> None:
+        self.past = past
+        self.period = period
+        movements, self._tickets = self._events()
+        self._stocks = Stocks(past, movements)
+        self.gaps = self._stocks.gaps(period)
+        self._activity = Activity(
+            self._stocks.point_at,
+            [_transfer(ticket) for ticket in self._tickets if ticket.kind != "well-test"],
+            [_flow(movement, past.now) for movement in movements],
+            [gap for gap, _ in self.gaps],
+            self._noise_m3,
+        )
+        self.days = [Span(*day) for day in pairwise(past.calendar.boundaries(*period))]
+        accounts = [self._activity.account(day) for day in self.days]
+        self.balances = [account.balance for account in accounts]
+        self.balance = over_days(self.balances)
+        produced = total(account.produced for account in accounts)
+        self.produced = None if self.balance.production_m3 is None else produced
+
+    @property
+    def tickets(self) -> list[Ticket]:
+        """Those that closed in the period."""
+        start, end = self.period
+        return [ticket for ticket in self._tickets if start < ticket.closing.time <= end]
+
+    def settings_at(self, time: float) -> Settings:
+        return self.past.settings_at(time, self.past.recomputation_at(time))
+
+    def stock_at(self, time: float) -> Stock:
+        point = self._stocks.point_at(time)
+        return point.stock if point and self.produced else Stock()
+
+    def warnings(self) -> tuple[str, ...]:
+        found = (*self._of_balance(), *self._of_method(), *self._of_readings(), *self._of_changes())
+        return tuple(dict.fromkeys((*found, *self._stocks.doubts)))
+
+    def late_changes(self) -> list[Change]:
+        """What became known too late for a part of the period, and is not recomputed yet."""
+        past = self.past
+        changes = [
+            *(
+                Change("sample", s.id, s.time, s.entered_at, s.entered_by)
+                for s in past.basis.samples
+            ),
+            *(Change("dip", d.id, d.time, d.entered_at, d.entered_by) for d in past.basis.dips),
+            *(
+                Change("table", table.id, table.effective_from, table.issued_at, table.issued_by)
+                for table in sorted(past.tables, key=lambda table: table.id)[1:]
+            ),
+        ]
+        return sorted(filter(self._is_late, changes), key=lambda change: change.entered_at)
+
+    def _is_late(self, change: Change) -> bool:
+        start = max(change.holds_from, self.period.start)
+        end = min(change.entered_at, self.period.end)
+        since = (each for each in self.past.recomputations if each.made_at >= change.entered_at)
+        for recomputation in sorted(since, key=lambda each: each.start):
+            if recomputation.start <= start:
+                start = max(start, recomputation.end)
+        return end - start > self.past.site.gap_s
+
+    def _events(self) -> tuple[list[Movement], list[Ticket]]:
+        """Those of the period, and those that they overlap outside it."""
+        key = (self.past.connection, self.past.site_id, self.past.tank.id)
+        start, end = self.period
+        inside = tickets.standing(*key, start, end)
+        start = min([start, *(ticket.opening.time for ticket in inside)])
+        end = max([end, *(ticket.closing.time for ticket in inside)])
+        movements = read_movements(*key, start - 1, end + 1)
+        spans = [Span(start, end), *(_flow(movement, inf).span for movement in movements)]
+        start, end = min(span.start for span in spans), max(span.end for span in spans)
+        return movements, tickets.standing(*key, start, min(end, self.past.now))
+
+    def _noise_m3(self, stock: Stock) -> float:
+        given, table = self.past.tank.uncertainties(), self.past.table_at(self.period.end).table
+        area_m2 = table.capacity_m3 / (table.levels_m[-1] - table.levels_m[0])
+        return given.level_m * area_m2 + given.temperature_c * _OIL_EXPANSION_PER_C * stock.nsv_m3
+
+    def _of_balance(self) -> Iterator[str]:
+        if self.produced is None:
+            yield "no reading or dip gives a net volume in this period"
+        elif any(balance.opening_m3 is None for balance in self.balances):
+            yield "days with no figures are left out of the sums"
+        for transfer in self._activity.disagreeing(self.period):
+            yield f"ticket {transfer.number} disagrees with the tank's readings; see the imbalance"
+        if self._activity.drawn_while_filling(self.period):
+            yield "oil was drawn while the tank was filling; what came in meanwhile is not counted"
+
+    def _of_method(self) -> Iterator[str]:
+        for time in (self.period.start, *(day.end for day in self.days)):
+            settings, temperature_c = self.settings_at(time), self.stock_at(time).temperature_c
+            if settings.product and not isnan(temperature_c):
+                with suppress(InputError):
+                    yield from settings.product.liquid(settings.base_c).cautions(temperature_c)
+
+    def _of_readings(self) -> Iterator[str]:
+        past = self.past
+        if not past.tank.level:
+            return
+        counts = Coverage(past.connection, past.site_id, past.tank.id).counts(*self.period)
+        if counts.bad:
+            yield f"{counts.bad} of {counts.readings} stored readings were bad"
+        if counts.uncertain:
+            yield f"{counts.uncertain} of {counts.readings} stored readings were uncertain"
+
+    def _of_changes(self) -> Iterator[str]:
+        for each in self.past.recomputations:
+            if Span(each.start, each.end).overlap_s(self.period):
+                when = self.past.calendar.written(each.made_at)
+                yield f"recomputation {each.id} applies, made at {when} by {each.made_by}"
+        for change in self.late_changes():
+            if change.what != "dip":
+                yield f"{change.what} {change.id} came late; recompute to apply it to this period"
+
+
+def _transfer(ticket: Ticket) -> Transfer:
+    sign = -1 if ticket.kind == "delivery" else 1
+    span = Span(ticket.opening.time, ticket.closing.time)
+    return Transfer(span, sign * ticket.quantities.nsv_m3, ticket.number)
+
+
+def _flow(movement: Movement, now: float) -> Flow:
+    span = Span(movement.opening.time, movement.closing.time if movement.closing else now)
+    return Flow(span, movement.kind == "fill", movement.interrupted)

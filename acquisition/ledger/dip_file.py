@@ -1,0 +1,196 @@
+"""A gauger's sheet of dips, worked through the same chain as live readings."""
+
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from acquisition.config.site import Site, Tank
+from drivers.files.numbers import split_unit
+from drivers.files.options import FileOptions
+from drivers.files.sheets import Sheet, is_blank, read_sheet
+from engine.accounts.dips import check_water, innage_of
+from engine.accounts.entries import Analysis
+from engine.accounts.production import Dipped
+from engine.accounts.stock import stock_of
+from engine.errors import InputError
+from engine.inventory.chain import Chain
+from engine.inventory.settings import Settings
+from engine.inventory.state import Observation
+from engine.petroleum.battery import without_absolute_mark
+from engine.petroleum.density import SIXTY_F_C, is_gravity
+from engine.quality import Reading
+from engine.tables.capacity import CapacityTable
+from engine.units import Dimension, unit_named
+
+_DATE = ("date", "day", "fecha")
+_TIME = ("time", "date time", "datetime", "timestamp", "hour", "hora", "fecha hora", "fecha y hora")
+_TANK = ("tank", "tank id", "tanque")
+_LEVEL = ("level", "innage", "dip", "oil level", "oil surface", "nivel", "nivel de crudo")
+_ULLAGE = ("ullage", "outage", "vacío")
+_WATER = ("water level", "water", "free water", "water cut", "agua", "agua libre", "nivel de agua")
+_TEMPERATURE = ("temperature", "temp", "oil temperature", "temperatura")
+_AIR = ("air temperature", "air", "ambient", "ambient temperature", "temperatura ambiente")
+_DENSITY = ("density", "gravity", "densidad", "gravedad")
+_SEDIMENT = ("sediment water", "sediment and water", "s&w", "bs&w", "bsw", "agua y sedimento")
+_VAPOUR = ("vapour pressure", "vapor pressure", "true vapour pressure", "tvp", "presión de vapor")
+_BO = ("bo",)
+_DELIVERED = ("delivered", "deliveries", "entregado", "entregas")
+_REMARKS = ("note", "notes", "remarks", "comment", "gauger", "nota", "notas", "observaciones")
+_COLUMNS = (
+    *(_DATE, _TIME, _TANK, _LEVEL, _ULLAGE, _WATER, _TEMPERATURE, _AIR),
+    *(_DENSITY, _SEDIMENT, _VAPOUR, _BO, _DELIVERED, _REMARKS),
+)
+
+
+class DipSheet(NamedTuple):
+    dips: list[Dipped]
+    settings: Settings
+    warnings: tuple[str, ...]
+
+
+def read_dips(
+    path: Path, site: Site, tank: Tank, table: CapacityTable, options: FileOptions
+) -> DipSheet:
+    """A laboratory value holds from its row until another row gives it again."""
+    sheet = read_sheet(path, [_TIME, _DATE, _LEVEL, _ULLAGE, _WATER, _TEMPERATURE], options)
+    settings = tank.settings(site.base_temperature)
+    product = settings.product
+    if product is None:
+        raise InputError(f"{site.path}: tank {tank.id} has no product, so no net volumes")
+    rows = _rows_of(sheet, tank)
+    observations = _observations(sheet, site, table)
+    analyses = _analyses(sheet, site.base_temperature)
+    delivered = _optional(sheet, _DELIVERED, Dimension.VOLUME)
+    dips: list[Dipped] = []
+    for row in _in_order(sheet, rows, observations):
+        try:
+            product = analyses[row].applied_to(product)
+            chain = Chain(table, replace(settings, product=product))
+            if sheet.find(_WATER) is not None and observations[row].water_level is None:
+                raise InputError("the water level is blank; write 0 where there is no water")
+            dips.append(_dipped(chain, observations[row], delivered[row] or 0.0))
+        except InputError as error:
+            raise sheet.error(row, str(error)) from error
+    known = {column for names in _COLUMNS for column in sheet.matches(names)}
+    warnings = tuple(
+        f"{sheet.name}: the column {heading.text[:40]!r} is not used"
+        for column, heading in enumerate(sheet.headings)
+        if column not in known and heading.text
+    )
+    return DipSheet(dips, settings, warnings)
+
+
+def _dipped(chain: Chain, observation: Observation, delivered_m3: float) -> Dipped:
+    if delivered_m3 < 0:
+        raise InputError("what was delivered cannot be negative")
+    inventory, factors = chain.work_out(observation)
+    check_water(inventory.level_m, inventory.water_level_m)
+    stock = stock_of(inventory, chain.settings)
+    if stock is None or factors.liquid is None:
+        raise InputError("; ".join(inventory.reasons))
+    warnings = (*inventory.reasons, *factors.liquid.cautions(stock.temperature_c))
+    return Dipped(observation.time, stock, delivered_m3, inventory.quality, warnings)
+
+
+def _rows_of(sheet: Sheet, tank: Tank) -> list[int]:
+    column = sheet.find(_TANK)
+    if column is None:
+        return list(range(len(sheet)))
+    names = sheet.texts(column)
+    if "" in names:
+        raise sheet.error(names.index(""), "the tank is blank; name it in every row", column)
+    rows = [row for row, name in enumerate(names) if name in (tank.id, tank.name)]
+    if not rows:
+        raise InputError(f"{sheet.name}: no row is for tank {tank.id}")
+    return rows
+
+
+def _in_order(sheet: Sheet, rows: list[int], observations: list[Observation]) -> list[int]:
+    """Oldest or newest first. Any other order is more likely a mistyped date."""
+    if observations[rows[0]].time > observations[rows[-1]].time and len(rows) > 2:
+        rows = rows[::-1]
+    for before, after in pairwise(rows):
+        if observations[after].time <= observations[before].time:
+            cause = (
+                f"this dip must be later than that of line {sheet.lines[before]}; check the time"
+            )
+            raise sheet.error(after, cause)
+    return rows
+
+
+def _observations(sheet: Sheet, site: Site, table: CapacityTable) -> list[Observation]:
+    date = sheet.find(_DATE)
+    if date is None:
+        times = sheet.times(sheet.column(_TIME), site.timezone)
+    else:
+        times = sheet.times(date, site.timezone, sheet.find(_TIME))
+    if sheet.find(_LEVEL) is None and (ullage := sheet.find(_ULLAGE)) is not None:
+        ullages = sheet.quantities(ullage, Dimension.LENGTH)
+        levels = [innage_of(ullage_m, table.reference_height_m) for ullage_m in ullages]
+    else:
+        levels = sheet.quantities(sheet.column(_LEVEL), Dimension.LENGTH)
+    temperatures = sheet.quantities(sheet.column(_TEMPERATURE), Dimension.TEMPERATURE)
+    waters = _optional(sheet, _WATER, Dimension.LENGTH)
+    airs = _optional(sheet, _AIR, Dimension.TEMPERATURE)
+    observations = []
+    for time, *values in zip(times, levels, temperatures, waters, airs, strict=True):
+        level, liquid, water, air = (None if v is None else Reading(v, time) for v in values)
+        observations.append(Observation(time, level, liquid, water, air))
+    return observations
+
+
+def _analyses(sheet: Sheet, base_c: float) -> list[Analysis]:
+    densities = _optional(sheet, _DENSITY, Dimension.DENSITY)
+    sediments = _optional(sheet, _SEDIMENT, Dimension.RATIO)
+    column = sheet.find(_BO)
+    bos = [None] * len(sheet) if column is None else sheet.optional_numbers(column)
+    values = zip(
+        densities, _gravities(sheet), sediments, _vapour_pressures(sheet), bos, strict=True
+    )
+    return [
+        Analysis(
+            density_kg_m3=density,
+            density_at_c=SIXTY_F_C if gravity else base_c,
+            sediment_water=sediment,
+            vapour_pressure_pa=pressure,
+            bo=bo,
+        )
+        for density, gravity, sediment, pressure, bo in values
+    ]
+
+
+def _gravities(sheet: Sheet) -> list[bool]:
+    """Whether each density is written as a gravity, which holds at 60 °F."""
+    column = sheet.find(_DENSITY)
+    if column is None:
+        return [False] * len(sheet)
+    heading = sheet.headings[column].unit or ""
+    return [is_gravity(split_unit(cell)[1] or heading) for cell in sheet.texts(column)]
+
+
+def _vapour_pressures(sheet: Sheet) -> list[float | None]:
+    column = sheet.find(_VAPOUR)
+    if column is None:
+        return [None] * len(sheet)
+    heading = sheet.headings[column].unit
+    pressures: list[float | None] = []
+    for row, cell in enumerate(sheet.texts(column)):
+        try:
+            unit = (
+                unit_named(without_absolute_mark(heading), Dimension.PRESSURE) if heading else None
+            )
+            written = without_absolute_mark(cell)
+            pressures.append(
+                None
+                if is_blank(cell)
+                else sheet.quantity(written, column, Dimension.PRESSURE, unit)
+            )
+        except InputError as error:
+            raise sheet.error(row, str(error), column) from error
+    return pressures
+
+
+def _optional(sheet: Sheet, names: tuple[str, ...], dimension: Dimension) -> list[float | None]:
+    column = sheet.find(names)
+    return [None] * len(sheet) if column is None else sheet.optional_quantities(column, dimension)

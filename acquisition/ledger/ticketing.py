@@ -1,0 +1,231 @@
+"""Issuing tickets. A ticket and the dips written on it are stored together or not at all."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from math import isclose
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from acquisition.config.site import Tank
+from acquisition.ledger.entering import Signature, add_entry, dip_of, fingerprint, measured
+from acquisition.ledger.past import Past, in_past
+from acquisition.service import Service
+from acquisition.store import entries, tickets
+from engine.accounts.dips import HandGauging
+from engine.accounts.entries import Analysis, Dip
+from engine.accounts.tickets import (
+    Gauge,
+    GaugedKind,
+    Quantities,
+    Ticket,
+    TicketUnit,
+    quantities_between,
+    ticket_inventory,
+    ticket_settings,
+)
+from engine.errors import ConflictError, InputError, NotFoundError
+from engine.inventory.settings import Settings
+from engine.inventory.state import Observation
+from engine.petroleum.density import SIXTY_F_C
+
+_ENDS = ("opening", "closing")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TicketOrder:
+    """A gauge is a stored dip's id or a hand gauging; one with no readings is the tank's gauge."""
+
+    kind: GaugedKind
+    opening: HandGauging | int
+    closing: HandGauging | int
+    analysis: Analysis = field(default_factory=Analysis)
+    unit: TicketUnit | None = None
+    party: str = ""
+    seal_off: str = ""
+    seal_on: str = ""
+
+
+class _End(NamedTuple):
+    observation: Observation
+    dip: Dip | None  # with an id of 0 if it is not stored yet
+
+
+async def issue_ticket(
+    service: Service, tank: Tank, order: TicketOrder, signature: Signature
+) -> tuple[Ticket, bool]:
+    """The ticket, and whether it is new."""
+    site_id, request = service.database.site_id, fingerprint(signature, tank.id, asdict(order))
+    if earlier := await service.database.read(lambda c: tickets.sent_before(c, site_id, request)):
+        return earlier, False
+    await service.recorder.flush()
+    draft, dips = await in_past(service, tank, partial(_draft, order=order, signature=signature))
+
+    def store(connection: Connection) -> tuple[Ticket, bool]:
+        if earlier := tickets.sent_before(connection, site_id, request):
+            return earlier, False
+        return _store(connection, site_id, draft, dips, request), True
+
+    issued = await service.database.write(store)
+    await service.ledger.take_up_entries(tank.id)
+    return issued
+
+
+async def void_ticket(service: Service, number: int, by: str, note: str) -> tuple[Ticket, bool]:
+    """Cancel a ticket with a new one that names it."""
+    site_id, request = service.database.site_id, fingerprint(Signature(by, note, number), "void")
+
+    def store(connection: Connection) -> tuple[Ticket, bool]:
+        if earlier := tickets.sent_before(connection, site_id, request):
+            return earlier, False
+        void = replace(
+            _correctable(connection, site_id, number),
+            kind="void",
+            quantities=Quantities(0.0, None, 0.0, 0.0, 0.0, None, None),
+            note=note,
+            warnings=(),
+            entered_at=time.time(),
+            entered_by=by,
+            corrects=number,
+        )
+        return tickets.add(connection, site_id, void, request), True
+
+    return await service.database.write(store)
+
+
+def _draft(past: Past, order: TicketOrder, signature: Signature) -> tuple[Ticket, dict[str, Dip]]:
+    """The ticket, and the new dips that are written on it."""
+    ends = {name: _end(past, name, getattr(order, name), signature.by) for name in _ENDS}
+    opened, closed = (end.observation.time for end in ends.values())
+    if closed - opened < 1:
+        raise InputError("the closing gauge must come after the opening gauge", "closing.time")
+    settings = past.settings_at(closed, None)
+    if settings.product:
+        order.analysis.check_suits(settings.product)
+    product = settings.product and order.analysis.applied_to(settings.product)
+    settings = ticket_settings(replace(settings, product=product))
+    opening, closing = (_gauge(past, end, settings) for end in ends.values())
+    unit = order.unit or ("bbl" if isclose(settings.base_c, SIXTY_F_C) else "m3")
+    quantities = quantities_between(order.kind, opening, closing, settings, unit)
+    warnings = [
+        *(warning for end in ends.values() if end.dip for warning in end.dip.warnings),
+        *_doubts(settings, opening, closing),
+    ]
+    ticket = Ticket(
+        tank_id=past.tank.id,
+        kind=order.kind,
+        unit=unit,
+        settings=settings,
+        opening=opening,
+        closing=closing,
+        quantities=quantities,
+        party=order.party,
+        seal_off=order.seal_off,
+        seal_on=order.seal_on,
+        note=signature.note,
+        warnings=tuple(dict.fromkeys(warnings)),
+        entered_at=past.now,
+        entered_by=signature.by,
+        corrects=signature.corrects,
+    )
+    return ticket, {name: end.dip for name, end in ends.items() if end.dip and not end.dip.id}
+
+
+def _end(past: Past, name: str, given: HandGauging | int, by: str) -> _End:
+    with _naming(name):
+        if isinstance(given, int):
+            dip = next((each for each in past.dips if each.id == given), None)
+            if dip is None:
+                raise NotFoundError(
+                    f"tank {past.tank.id} has no dip {given} that gives a level and still stands",
+                    "dip",
+                )
+            return _End(dip.observation, dip)
+        if given.readings_m:
+            dip = dip_of(past, given, Signature(by))
+            return _End(dip.observation, dip)
+        observation = measured(past, given)
+        if observation.level is None or observation.level.usable is None:
+            raise InputError(
+                "no gauge gave a level at that time; give a dip's readings", "readings"
+            )
+        return _End(observation, None)
+
+
+def _gauge(past: Past, end: _End, settings: Settings) -> Gauge:
+    working, dip = past.working(end.observation), end.dip
+    return Gauge(
+        time=end.observation.time,
+        source="dip" if dip else "gauge",
+        dip=dip.id if dip else None,
+        readings_m=dip.readings_m if dip else (),
+        table_id=working.issued.id,
+        observation=working.observation,
+        inventory=ticket_inventory(working.issued.table, settings, working.observation),
+    )
+
+
+def _doubts(settings: Settings, opening: Gauge, closing: Gauge) -> Iterator[str]:
+    if opening.table_id != closing.table_id:
+        yield "the tank's table changed between the two gauges"
+    for inventory in (opening.inventory, closing.inventory):
+        yield from inventory.reasons
+        if settings.product and inventory.temperature_c is not None:
+            yield from settings.product.liquid(settings.base_c).cautions(inventory.temperature_c)
+
+
+def _store(
+    connection: Connection, site_id: int, ticket: Ticket, dips: dict[str, Dip], request: str
+) -> Ticket:
+    old = None if ticket.corrects is None else _correctable(connection, site_id, ticket.corrects)
+    span = (ticket.opening.time, ticket.closing.time)
+    for other in tickets.standing(connection, site_id, ticket.tank_id, *span):
+        if other.number != ticket.corrects:
+            raise ConflictError(
+                f"ticket {other.number} already covers part of that time; "
+                "to replace it, send a ticket that corrects it",
+                "opening.time",
+            )
+    gauges = {name: getattr(ticket, name) for name in _ENDS}
+    for name, dip in dips.items():
+        replaced = getattr(old, name).dip if old and old.tank_id == ticket.tank_id else None
+        with _naming(name):
+            dip_id = _store_dip(connection, site_id, dip, replaced, request)
+        gauges[name] = replace(gauges[name], dip=dip_id)
+    return tickets.add(connection, site_id, replace(ticket, **gauges), request)
+
+
+def _store_dip(
+    connection: Connection, site_id: int, dip: Dip, replaced: int | None, request: str
+) -> int:
+    """One ticket's closing is often the next one's opening. A correction corrects its dips."""
+    for other in entries.dips.between(connection, site_id, dip.tank_id, dip.time, dip.time):
+        if other.corrected_at is None and other.hand == dip.hand:
+            return other.id
+    old = entries.dips.by_id(connection, site_id, replaced) if replaced else None
+    if old and old.corrected_at is None:
+        dip = replace(dip, corrects=old.id)
+    return add_entry(connection, site_id, entries.dips, dip, request).id
+
+
+def _correctable(connection: Connection, site_id: int, number: int) -> Ticket:
+    old = tickets.by_number(connection, site_id, number)
+    if old is None:
+        raise NotFoundError(f"there is no ticket {number}", "corrects")
+    if old.corrected_by is not None:
+        raise ConflictError(
+            f"ticket {number} is corrected already, by ticket {old.corrected_by}", "corrects"
+        )
+    return old
+
+
+@contextmanager
+def _naming(end: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        name = f"{end}.{error.field}" if error.field else end
+        raise type(error)(f"the {end} gauge: {error}", name) from error

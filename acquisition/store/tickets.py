@@ -1,0 +1,73 @@
+"""Stored tickets. They are numbered in one series for each site, with no holes."""
+
+from dataclasses import replace
+
+from sqlalchemy import ColumnElement, Connection, and_, func, insert, select
+
+from acquisition.store.records import from_text, to_text
+from acquisition.store.schema.ledger import tickets
+from engine.accounts.tickets import Ticket
+
+
+def add(connection: Connection, site_id: int, ticket: Ticket, request: str) -> Ticket:
+    last = connection.scalar(select(func.max(tickets.c.number)).filter_by(site_id=site_id))
+    ticket = replace(ticket, number=(last or 0) + 1)
+    row = {
+        "site_id": site_id,
+        "number": ticket.number,
+        "tank_id": ticket.tank_id,
+        "kind": ticket.kind,
+        "opened_at": ticket.opening.time,
+        "closed_at": ticket.closing.time,
+        "nsv_m3": ticket.quantities.nsv_m3,
+        "corrects": ticket.corrects,
+        "request_sha256": request,
+        "ticket": to_text(Ticket, ticket),
+    }
+    connection.execute(insert(tickets), row)
+    return ticket
+
+
+def by_number(connection: Connection, site_id: int, number: int) -> Ticket | None:
+    return next(iter(_where(connection, site_id, tickets.c.number == number)), None)
+
+
+def sent_before(connection: Connection, site_id: int, request: str) -> Ticket | None:
+    return next(iter(_where(connection, site_id, tickets.c.request_sha256 == request)), None)
+
+
+def between(
+    connection: Connection,
+    site_id: int,
+    tank_id: str | None,
+    start: float,
+    end: float,
+    newest: int | None = None,
+) -> list[Ticket]:
+    """All that overlap the period, by number. `newest` keeps only so many."""
+    tank = [] if tank_id is None else [tickets.c.tank_id == tank_id]
+    overlap = and_(tickets.c.closed_at > start, tickets.c.opened_at < end, *tank)
+    return _where(connection, site_id, overlap, newest)
+
+
+def standing(
+    connection: Connection, site_id: int, tank_id: str, start: float, end: float
+) -> list[Ticket]:
+    """Those that count: neither corrected nor void."""
+    found = between(connection, site_id, tank_id, start, end)
+    return [ticket for ticket in found if ticket.kind != "void" and ticket.corrected_by is None]
+
+
+def _where(
+    connection: Connection, site_id: int, condition: ColumnElement[bool], newest: int | None = None
+) -> list[Ticket]:
+    correction = tickets.alias()
+    names_it = and_(correction.c.site_id == site_id, correction.c.corrects == tickets.c.number)
+    rows = connection.execute(
+        select(tickets.c.ticket, correction.c.number)
+        .outerjoin(correction, names_it)
+        .where(tickets.c.site_id == site_id, condition)
+        .order_by(tickets.c.number.desc())
+        .limit(newest)
+    )
+    return [replace(from_text(Ticket, text), corrected_by=by) for text, by in reversed(rows.all())]

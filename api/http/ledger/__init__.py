@@ -1,0 +1,1 @@
+"""What the routes of dips, tickets and explanations share."""
