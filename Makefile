@@ -15,7 +15,7 @@ lint: .venv/installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed-bench
+bench: .venv/installed-test .venv/installed-bench .venv/modpoll/bin/modpoll
 	$(BIN)/python -m benchmarks
 
 $(BIN)/pip:
@@ -34,3 +34,8 @@ $(BIN)/pip:
 .venv/installed-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@
+
+# modpoll needs an older pymodbus than Innage does.
+.venv/modpoll/bin/modpoll:
+	$(PYTHON) -m venv .venv/modpoll
+	.venv/modpoll/bin/pip install --quiet modpoll==1.6.0

@@ -1,0 +1,7 @@
+"""Every speed benchmark, one after the other. The long trials of endurance are run by name."""
+
+import subprocess
+import sys
+
+for name in ("start", "get_rate", "polling", "latency", "trend", "shell_fit", "horizontal_table"):
+    subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
