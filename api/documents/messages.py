@@ -1,4 +1,4 @@
-"""Translation. English is the key: of fixed phrases, and of sentences that others have filled in."""
+"""Translation. English is the key, of fixed phrases and of sentences with figures in them."""
 
 import json
 import re

@@ -93,7 +93,7 @@ def march_report(name="North"):
 
     effects = (Effect("shell", 0.01), Effect("gas", -0.25), Effect("temperature", -0.26))
     tanks = (
-        tank(1, Corrections("battery method", 16.0, effects, 15.5, 15.731)),
+        tank(1, Corrections("the battery method", 16.0, effects, 15.5, 15.731)),
         tank(2, Corrections("API MPMS 11.1", 15.75, (effects[0], effects[2]), 15.5, None)),
     )
     return Report(

@@ -29,7 +29,8 @@ def roof_section(calibration: Calibration, words: Wording) -> Section:
     ]
     note = say(
         "Above level B, {level}, add the correction for the liquid's density at its temperature "
-        "in the tank. Between levels A and B the table is not exact; do not gauge a transfer there.",
+        "in the tank. Between levels A and B the table is not exact; "
+        "do not gauge a transfer there.",
         level=words.level(roof.level_b_m),
     )
     spaced = ([*headings, NO_BREAK] * _FOLDS)[:-1]

@@ -34,7 +34,7 @@ def front_section(calibration: Calibration, words: Wording) -> Section:
         _dip_points(calibration, words),
     ]
     if stated.remarks:
-        blocks.append(Prose(say("Remarks: {text}", text=stated.remarks)))
+        blocks.append(Prose(say("Remarks: {text}", text=words.sentence(stated.remarks))))
     statement = say(
         "These results hold for this tank as it was measured. Computed with Innage, which holds "
         "no metrological approval. This certificate may be copied only in full."
@@ -102,8 +102,8 @@ def _identity(stated: Particulars, words: Wording) -> Items:
             words,
             (say("Calibrated by"), stated.calibrated_by),
             (say("Address"), stated.address),
-            (say("Date of measurement"), stated.measured_on and stated.measured_on.isoformat()),
-            (say("Date of issue"), stated.issued_on and stated.issued_on.isoformat()),
+            (say("Date of measurement"), str(stated.measured_on or "")),
+            (say("Date of issue"), str(stated.issued_on or "")),
         ),
     ]
 
@@ -116,7 +116,7 @@ def _method(calibration: Calibration, words: Wording) -> Items:
         (say("Nominal height"), words.level(found.nominal_height_m)),
         (say("Nominal diameter"), words.level(found.nominal_diameter_m)),
         *((_size_name(size, words), _size(size, words)) for size in found.sizes),
-        (say("Tilt"), found.axis and SLOPE(found.axis.tilt)),
+        (say("Tilt"), SLOPE(found.axis.tilt) if found.axis else None),
         (say("Method"), say(terms.METHODS[found.method])),
         (say("Bottom"), bottom and say(terms.BOTTOMS[bottom])),
         (say("Instrument"), stated.instrument),

@@ -1,4 +1,4 @@
-"""Pictures of the shell and the floor, as PNG. A dense survey is averaged or thinned to be drawn."""
+"""Pictures of the shell and the floor, as PNG. A dense survey is averaged or thinned."""
 
 import io
 import math

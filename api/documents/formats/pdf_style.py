@@ -2,6 +2,7 @@
 
 from functools import cache
 from importlib.metadata import distribution
+from typing import Any
 from xml.sax.saxutils import escape
 
 from reportlab.lib.colors import HexColor, white
@@ -22,7 +23,7 @@ AMBER = HexColor("#B45F06")
 AMBER_TINT = HexColor("#FDF3E1")
 
 
-def _style(font: str, size: float, **more: object) -> ParagraphStyle:
+def _style(font: str, size: float, **more: Any) -> ParagraphStyle:
     return ParagraphStyle(font, None, fontName=font, fontSize=size, leading=1.28 * size, **more)
 
 

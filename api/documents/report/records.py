@@ -71,7 +71,7 @@ def _of_tank(tank: TankReport, words: Wording) -> Record:
     ]
     return {
         "tank": tank.id,
-        "method": corrections.method if corrections else None,
+        "method": words.sentence(corrections.method) if corrections else None,
         "notes": _joined([*map(words.sentence, tank.warnings), *gaps]),
         **{words.volume.key(name): words.volume.bare(value) for name, value in volumes.items()},
     }

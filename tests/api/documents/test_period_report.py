@@ -48,7 +48,7 @@ def test_pdf_shows_balance_doubt_gaps_corrections_and_tickets():
         "2026-03-07 23.0 206.000 40.000",
         "(743.0 h)",
         "T1 no readings were stored 2026-03-12 08:00 -05:00 2026-03-12 09:30 -05:00 1.50",
-        "T1 battery method 16.000 0.010 -0.250 -0.260 15.500 15.731 0.210",
+        "T1 the battery method 16.000 0.010 -0.250 -0.260 15.500 15.731 0.210",
         "2 T2 Well test North",
         "a warning about the site",
     ):
