@@ -8,16 +8,14 @@ from typing import Any, NamedTuple, Protocol
 import click
 
 from acquisition.config.table_source import is_tank_file
+from api.cli.chart_options import chart_flags, chart_options
 from api.cli.console import Quantity, figure, json_option, print_json, print_table, warn
-from api.cli.file_options import decimal_option
 from drivers.charts.options import ChartOptions
 from drivers.charts.reader import NoReferenceHeightError, read_chart
 from engine.errors import InputError, OutOfRangeError
 from engine.tables.capacity import CapacityTable
 from engine.units import BARREL_M3, GALLON_M3, INCH_M, Dimension
 
-_FILE = click.Path(path_type=Path)
-_LENGTH = Quantity(Dimension.LENGTH)
 # A row's key, its heading, what divides it, and its decimals.
 _COLUMNS = {
     "metric": [
@@ -56,8 +54,8 @@ class _TakesNegatives(click.Command):
 
 
 @click.command("volume", cls=_TakesNegatives)
-@click.argument("path", metavar="TANK.toml|TABLE", type=_FILE)
-@click.argument("readings", metavar="[LEVEL]...", nargs=-1, type=_LENGTH)
+@click.argument("path", metavar="TANK.toml|TABLE", type=click.Path(path_type=Path))
+@click.argument("readings", metavar="[LEVEL]...", nargs=-1, type=Quantity(Dimension.LENGTH))
 @click.option(
     "--volume",
     "volumes",
@@ -66,15 +64,6 @@ class _TakesNegatives(click.Command):
     help="Find the level that holds this volume. May be repeated.",
 )
 @click.option("--ullage", is_flag=True, help="The readings are ullages.")
-@click.option("--reference-height", type=_LENGTH, help="From the dip plate up to the gauging mark.")
-@click.option(
-    "--by", type=click.Choice(["innage", "ullage"]), help="What the table's first column is."
-)
-@click.option("--level-unit", metavar="UNIT", help="Of a table that states none, such as mm.")
-@click.option("--volume-unit", metavar="UNIT", help="Of a table that states none, such as L.")
-@click.option("--fractions", type=_FILE, help="The table's fractions table.")
-@click.option("--worksheet", metavar="NAME", help="The workbook's sheet that holds the table.")
-@decimal_option
 @click.option(
     "--units",
     type=click.Choice(list(_COLUMNS)),
@@ -82,12 +71,12 @@ class _TakesNegatives(click.Command):
     help="Of the printed table. JSON is always SI.",
 )
 @json_option
+@chart_flags
 def command(
     path: Path,
     readings: tuple[float, ...],
     volumes: tuple[float, ...],
     ullage: bool,
-    reference_height: float | None,
     units: str,
     as_json: bool,
     **chart: Any,
@@ -98,12 +87,13 @@ def command(
     """
     if not readings and not volumes:
         raise click.UsageError('Give a LEVEL such as "1528 mm", or --volume.')
-    options = ChartOptions(reference_height_m=reference_height, **chart)
+    options = chart_options(**chart)
     opened = _open_tank(path, options) if is_tank_file(path) else _open_chart(path, options, ullage)
     height_m = opened.table.reference_height_m
     warn(*opened.warnings)
     if ullage and height_m is None:
-        raise InputError(f"{path}: ullages need the reference height; give --reference-height")
+        cure = "the key reference_height" if is_tank_file(path) else "--reference-height"
+        raise InputError(f"{path}: ullages need the reference height; give {cure}")
     datum_m = height_m if ullage else None
     found = [_at_reading(path, opened, reading, datum_m) for reading in readings]
     found += [(opened.lookup.level_at(volume_m3), volume_m3) for volume_m3 in volumes]

@@ -139,6 +139,12 @@ def _entries(
     volume_unit: Unit | None,
     dashed: bool,
 ) -> list[Entry]:
+    if block.coarse is None and not dashed:
+        levels, volumes = (
+            sheet.plain([row.cell(i) for row in rows]) for i in (block.level, block.volume)
+        )
+        if levels and volumes:
+            return list(map(Entry, (row.line for row in rows), levels, volumes))
     big = None if block.coarse is None else sheet.unit(block.coarse, LENGTH)
     entries, whole = [], 0.0
     for row in rows:

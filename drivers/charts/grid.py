@@ -25,6 +25,8 @@ def grid_layout(head: Sequence[Row]) -> Layout | None:
     """A grid's header is a corner that is no number, then offsets in even steps."""
     for index, (row, below) in enumerate(pairwise(head)):
         cells = list(row.cells)
+        if len(cells) < _FEWEST_COLUMNS:
+            continue
         if len(cells) == len(below.cells) - 1 and cells[0].startswith("0"):
             cells.insert(0, "")  # columns parted by spaces show no empty corner
         if len(cells) > _FEWEST_COLUMNS and not is_number(cells[0]) and _even_steps(cells[1:]):

@@ -86,7 +86,9 @@ def _first_chart(
 ) -> tuple[Printed, tuple[str, Source] | None]:
     """The first worksheet past any cover, and the fractions table under it or on the next."""
     places = list(sources)
-    index = next((i for i, place in enumerate(places) if _is_tabular(sources[place])), 0)
+    index = next(
+        (i for i, place in enumerate(places[:-1]) if _is_tabular(sources[place])), len(places) - 1
+    )
     place, following = [*places, ""][index : index + 2]
     main, below = _split(place, sources[place])
     if layout := grid_layout(head(main)):
@@ -110,11 +112,10 @@ def _split(name: str, source: Source) -> tuple[Source, Source | None]:
     rows = list(islice(all_rows(source), MAX_CHART_ROWS + 1))
     if len(rows) > MAX_CHART_ROWS:
         raise InputError(f"{name}: more than the limit of {MAX_CHART_ROWS:,} rows for a table")
-    figures = [index for index, row in enumerate(rows) if row.has_figures]
-    for index in range(figures[1], figures[-1]) if len(figures) > 2 else ():
-        label = rows[index].cells[0]
-        if label[:1].isalpha() and vocabulary.speaks_of_fractions(label):
-            return part(source, 1, rows[index].line), part(source, rows[index].line)
+    for index, row in enumerate(rows):
+        titled = row.cells[0][:1].isalpha() and vocabulary.speaks_of_fractions(row.cells[0])
+        if titled and _is_tabular(rows[:index]) and _is_tabular(rows[index:]):
+            return part(source, 1, row.line), part(source, row.line)
     return source, None
 
 

@@ -102,7 +102,8 @@ def _direction_faults(
     if falls and by != "ullage":
         return [
             f"{place}: the table runs backwards: its volumes fall as its levels rise; "
-            'if they are ullages, call the column "ullage" or give the option by as "ullage"'
+            'if they are ullages, call the column "ullage", or give --chart-by ullage, '
+            'or in a site file by = "ullage"'
         ]
     if not falls and by == "ullage":
         return [f"{place}: the table runs backwards: its volumes rise with the ullage"]

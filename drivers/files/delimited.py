@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 MAX_LINES = 20_000_000
 MAX_LINE_BYTES = 100_000
 
+_KEPT_BYTES = 1_000_000
 _SPACES = " "
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*"')
@@ -29,7 +31,7 @@ _RIDER = re.compile(r"[(\[].*[)\]]|\d+/\d+\"?|\d\d?:\d\d\S*")
 
 
 class DelimitedText:
-    """Rows are parsed anew on each pass, so that millions need not be held as objects."""
+    """A large file's rows are parsed anew on each pass, so that millions need not be held."""
 
     def __init__(self, text: str, name: str) -> None:
         if text.count("\n") > MAX_LINES:
@@ -40,6 +42,13 @@ class DelimitedText:
         self.delimiter = hint[1] if hint else _find_delimiter(self._sample())
 
     def rows(self) -> Iterator[Row]:
+        return iter(self._kept) if len(self._data) < _KEPT_BYTES else self._parsed()
+
+    @cached_property
+    def _kept(self) -> list[Row]:
+        return list(self._parsed())
+
+    def _parsed(self) -> Iterator[Row]:
         numbered = self._spaced() if self.delimiter == _SPACES else self._separated()
         return filled_rows(numbered, self._name)
 
@@ -47,7 +56,7 @@ class DelimitedText:
         lines = islice(self._lines(), first_line - 1, end_line - 1)
         return DelimitedText("\n" * (first_line - 1) + "".join(lines), self._name)
 
-    def plain_numbers(
+    def numeric_columns(
         self, layout: Layout, columns: Sequence[int], decimal: DecimalMark
     ) -> "NDArray[np.float64] | None":
         """Read columns at numpy's speed, or return None unless every row is plain."""

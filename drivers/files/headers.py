@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from engine.units import is_unit
@@ -21,10 +22,14 @@ class Heading(NamedTuple):
     unit: str
 
     def is_called(self, names: Names) -> bool:
-        own = {self.name.replace(" ", ""), plain_words(self.text).replace(" ", "")} - {""}
+        own = {
+            self.name.replace(" ", ""),
+            plain_words(self.text[:_LONGEST_HEADING]).replace(" ", ""),
+        } - {""}
         return any(plain_words(name).replace(" ", "") in own for name in names)
 
 
+@lru_cache(maxsize=4096)
 def plain_words(text: str) -> str:
     """Lower case without accents or punctuation: "Estación_1" is "estacion 1"."""
     letters = unicodedata.normalize("NFKD", text.casefold())

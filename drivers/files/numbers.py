@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from drivers.files.options import DecimalMark
 from engine.errors import InputError
@@ -26,6 +26,7 @@ _TO_PLAIN = {
     ".": str.maketrans("", "", "," + _SPACES),
     ",": str.maketrans(",", ".", "." + _SPACES),
 }
+_PLAIN = re.compile(r"[-0-9.]*")
 _NUMBER_AND_UNIT = re.compile(r"(.*?[\d.])\s*([^\d\s.,/+-][^\d.,]*[23]?)")
 
 
@@ -54,6 +55,21 @@ def proven_marks(cells: Iterable[str]) -> set[DecimalMark]:
             if len(marks) == 1:
                 proven.update(marks)
     return proven
+
+
+def plain_numbers(cells: Sequence[str]) -> list[float] | None:
+    """A whole column at once, if it has only digits and points that are surely decimal."""
+    joined = "".join(cells)
+    if not _PLAIN.fullmatch(joined):
+        return None
+    sample = [*cells[:20], *cells[-20:]]
+    if "." in joined and proven_marks(sample) != {"."}:
+        return None
+    try:
+        values = list(map(float, cells))
+    except ValueError:
+        return None
+    return values if math.isfinite(sum(values)) else None
 
 
 def is_ambiguous(text: str) -> bool:

@@ -11,7 +11,14 @@ from typing import TYPE_CHECKING, TypeVar
 from drivers.files.dates import parse_time, proven_order
 from drivers.files.delimited import MAX_LINES, DelimitedText
 from drivers.files.headers import Names, plain_words
-from drivers.files.numbers import is_ambiguous, is_number, parse_number, proven_marks, split_unit
+from drivers.files.numbers import (
+    is_ambiguous,
+    is_number,
+    parse_number,
+    plain_numbers,
+    proven_marks,
+    split_unit,
+)
 from drivers.files.options import DecimalMark, FileOptions
 from drivers.files.rows import HEAD_ROWS, Layout, Row, data_rows, find_layout
 from drivers.files.text import decode, read_bytes
@@ -167,8 +174,10 @@ class Sheet:
     def optional_quantities(
         self, column: int, dimension: Dimension, default_unit: str | None = None
     ) -> list[float | None]:
-        unit = self._unit_or(column, dimension, default_unit)
-        return self._converted(column, lambda cell: self.quantity(cell, column, dimension, unit))
+        unit, cells = self._unit_or(column, dimension, default_unit), self.texts(column)
+        if unit and not unit.inverse and (values := self.plain(cells)):
+            return list(map(unit.to_si, values))
+        return self._converted(column, lambda c: self.quantity(c, column, dimension, unit), cells)
 
     def array(
         self, columns: Sequence[int], dimension: Dimension, default_unit: str | None = None
@@ -179,9 +188,11 @@ class Sheet:
         units = [self._unit_or(column, dimension, default_unit) for column in columns]
         scales = [unit.scale for unit in units if unit and not unit.offset]
         if isinstance(self._source, DelimitedText) and len(scales) == len(columns):
-            cells = (row.cell(column) for row in islice(self.rows(), 1000) for column in columns)
-            decimal = self._options.decimal or self._decide(proven_marks(cells), ".")
-            values = decimal and self._source.plain_numbers(self._layout, columns, decimal)
+            first = list(islice(self.rows(), 1000))
+            proven = proven_marks(row.cell(column) for row in first for column in columns)
+            proven = proven or proven_marks(cell for row in first for cell in row.cells)
+            decimal = self._options.decimal or self._decide(proven, ".")
+            values = decimal and self._source.numeric_columns(self._layout, columns, decimal)
             if values is not None:
                 return np.multiply(values, scales)
         return np.column_stack(
@@ -198,6 +209,10 @@ class Sheet:
         order = self._options.dates or proven_order(cells)
         times = self._converted(column, lambda cell: parse_time(cell, zone, order), cells)
         return self._filled(times, column)
+
+    def plain(self, cells: Sequence[str]) -> list[float] | None:
+        """The quick way through a column of bare numbers; None if they need reading one by one."""
+        return None if self._options.decimal == "," else plain_numbers(cells)
 
     def number(self, cell: str, column: int) -> float:
         """One cell, by the convention that its column, or else the file, proves."""
