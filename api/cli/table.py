@@ -1,5 +1,6 @@
 """innage table: a capacity table or a certificate, on the screen or in a file."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
@@ -7,8 +8,8 @@ import click
 
 from acquisition.calibration.tank_file import calibrate, read_tank_file
 from acquisition.config.table_source import is_tank_file
+from api.cli.chart_options import chart_flags, chart_options
 from api.cli.console import Quantity, json_option, print_table, warn
-from api.cli.file_options import decimal_option
 from api.documents.content import NO_BREAK, THOUSANDS, Cell, Document, Facts, Table, text_of
 from api.documents.edition import Edition
 from api.documents.layout import Gauge, Language, Layout, Units, VolumeUnit, format_of
@@ -22,7 +23,6 @@ from engine.tables.capacity import CapacityTable
 from engine.units import Dimension
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
-_LENGTH = Quantity(Dimension.LENGTH)
 
 
 def _one_of(words: object) -> click.Choice[str]:
@@ -44,21 +44,12 @@ def _one_of(words: object) -> click.Choice[str]:
 )
 @click.option("--volume", type=_one_of(VolumeUnit), help="Give volumes in this unit.")
 @click.option("--by", type=_one_of(Gauge), default="innage", help="How the table is entered.")
-@click.option("--step", type=_LENGTH, help="Between entries. 1 cm or 1 in unless given.")
+@click.option(
+    "--step", type=Quantity(Dimension.LENGTH), help="Between entries. 1 cm or 1 in unless given."
+)
 @click.option("--language", type=_one_of(Language), default="en", help="English or Spanish.")
 @json_option
-@click.option("--level-unit", metavar="UNIT", help="Of a chart that states none, such as mm.")
-@click.option("--volume-unit", metavar="UNIT", help="Of a chart that states none, such as L.")
-@click.option("--chart-by", type=_one_of(Gauge), help="What a chart's first column is.")
-@click.option(
-    "--reference-height",
-    "reference_height_m",
-    type=_LENGTH,
-    help="A chart's, from the dip plate up to the gauging mark.",
-)
-@click.option("--fractions", type=_FILE, help="A chart's fractions table.")
-@click.option("--worksheet", metavar="NAME", help="The workbook's sheet that holds a chart.")
-@decimal_option
+@chart_flags
 def command(
     path: Path,
     outputs: tuple[Path, ...],
@@ -68,7 +59,6 @@ def command(
     step: float | None,
     language: Language,
     as_json: bool,
-    chart_by: Gauge | None,
     **chart: Any,
 ) -> None:
     """Make a capacity table or a certificate: innage table tank.toml -o tank.pdf.
@@ -77,17 +67,19 @@ def command(
     """
     layout = Layout(units, volume, by, step, language)
     formats = {output: format_of(output) for output in outputs}
-    source, warnings = _open(path, ChartOptions(by=chart_by, **chart))
+    options = chart_options(**chart)
+    source, warnings = _open(path, options)
     warn(*(translate(warning, language) for warning in warnings))
     for output in outputs:
-        _refuse_to_overwrite(output, path)
+        _refuse_to_overwrite(output, path, options)
+    render = partial(render_table, source, layout=layout, name=path.stem, warnings=warnings)
     for output, format in formats.items():
-        _save(output, render_table(source, format, layout, name=path.stem))
+        _save(output, render(format))
         click.echo(f"wrote {output}", err=as_json)
     if as_json:
-        click.echo(render_table(source, "json", layout, name=path.stem), nl=False)
+        click.echo(render("json"), nl=False)
     elif not outputs:
-        _print(Edition(source, layout, path.stem).document())
+        _print(Edition(source, layout, path.stem, warnings).document())
 
 
 def _open(path: Path, options: ChartOptions) -> tuple[Calibration | CapacityTable, tuple[str, ...]]:
@@ -102,15 +94,13 @@ def _open(path: Path, options: ChartOptions) -> tuple[Calibration | CapacityTabl
     return calibration, calibration.warnings
 
 
-def _refuse_to_overwrite(output: Path, path: Path) -> None:
+def _refuse_to_overwrite(output: Path, path: Path, options: ChartOptions) -> None:
     """Field readings are CSV or xlsx too, and may be the only copy."""
-    for source in _inputs(path):
-        if output.exists() and output.samefile(source):
-            raise InputError(f"{output}: the table is made from this file; write it to another")
-
-
-def _inputs(path: Path) -> list[Path]:
-    return [path, *(_files_named(read_tank_file(path).model_dump()) if is_tank_file(path) else ())]
+    if not output.exists():
+        return
+    stated = read_tank_file(path).model_dump() if is_tank_file(path) else options.fractions
+    if any(map(output.samefile, [path, *_files_named(stated)])):
+        raise InputError(f"{output}: the table is made from this file; write it to another")
 
 
 def _files_named(value: object) -> list[Path]:

@@ -1,6 +1,7 @@
 """One table laid out one way: which rows it has, and what document goes round them."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -21,14 +22,21 @@ _MOST_STEPS = 100_000
 
 
 class Edition:
-    def __init__(self, source: Calibration | CapacityTable, layout: Layout, name: str = "") -> None:
+    def __init__(
+        self,
+        source: Calibration | CapacityTable,
+        layout: Layout,
+        name: str,
+        warnings: Sequence[str],
+    ) -> None:
         if isinstance(source, Calibration):
             source = _issued(source)
-            table, name = source.table, source.particulars.tank_id
+            table, name, warnings = source.table, source.particulars.tank_id, source.warnings
         else:
             table = source
         self._source, self._name = source, name
         self._words = Wording(layout, table.capacity_m3)
+        self._warnings = list(map(self._words.sentence, warnings))
         step_m = layout.step_m or self._words.usual_step_m
         self._grid = Grid(table, step_m, ullage=layout.by == "ullage")
         _refuse_unprintable(self._grid, layout)
@@ -40,12 +48,12 @@ class Edition:
     def json(self) -> bytes:
         readings_m = self._readings()
         columns = measured_columns(self._exact_at(readings_m), readings_m, self._words)
-        return write_json(self._source, self._name, columns, self._words)
+        return write_json(self._source, self._name, columns, self._warnings)
 
     def document(self) -> Document:
         if isinstance(self._source, Calibration):
             return certificate(self._source, self._exact_at(self._grid.readings()), self._words)
-        return table_document(self._name, self._grid, self._words)
+        return table_document(self._name, self._warnings, self._grid, self._words)
 
     def _readings(self) -> list[float]:
         if self._words.layout.step_m:

@@ -7,13 +7,12 @@ from typing import Any
 
 from api.documents.content import Cell, Figure
 from api.documents.records import Columns
-from api.documents.wording import Wording
 from engine.calibration.result import Calibration
 from engine.tables.capacity import CapacityTable
 
 
 def write_json(
-    source: Calibration | CapacityTable, name: str, columns: Columns, words: Wording
+    source: Calibration | CapacityTable, name: str, columns: Columns, warnings: list[str]
 ) -> bytes:
     calibration = source if isinstance(source, Calibration) else None
     table = source.table if isinstance(source, Calibration) else source
@@ -22,7 +21,7 @@ def write_json(
         "version": 1,
         "id": name,
         "capacity_m3": table.capacity_m3,
-        "warnings": [words.sentence(text) for text in calibration.warnings] if calibration else [],
+        "warnings": warnings,
         "calibration": calibration and _calibration(calibration),
         "rows": [
             dict(zip(columns, map(_plain, row), strict=True))

@@ -1,5 +1,6 @@
 """A calibration or a bare table, in any format. Heavy libraries load only when they are needed."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from api.documents.layout import Format, Layout
@@ -17,11 +18,12 @@ def render_table(
     layout: Layout = _USUAL,
     *,
     name: str = "",
+    warnings: Sequence[str] = (),
 ) -> bytes:
-    """`name` is the tank's, for a bare table; a calibration names its own."""
+    """`name` and `warnings` are for a bare table; a calibration has its own."""
     from api.documents.edition import Edition
 
-    edition = Edition(source, layout, name)
+    edition = Edition(source, layout, name, warnings)
     match format:
         case "csv":
             from api.documents.formats.delimited import write_csv

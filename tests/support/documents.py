@@ -93,8 +93,8 @@ def march_report(name="North"):
 
     effects = (Effect("shell", 0.01), Effect("gas", -0.25), Effect("temperature", -0.26))
     tanks = (
-        tank(1, Corrections("the battery method", 16.0, effects, 15.5, 15.731)),
-        tank(2, Corrections("API MPMS 11.1", 15.75, (effects[0], effects[2]), 15.5, None)),
+        tank(1, Corrections("the battery method", 620.5, effects, 620.0, 620.231)),
+        tank(2, Corrections("API MPMS 11.1", 620.25, (effects[0], effects[2]), 620.0, None)),
     )
     return Report(
         kind="monthly",

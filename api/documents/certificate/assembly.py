@@ -8,7 +8,7 @@ from api.documents.certificate.corrections import roof_section, tilt_section
 from api.documents.certificate.gauge_table import fractions_section, grid_section
 from api.documents.certificate.shell import shell_section
 from api.documents.certificate.uncertainty import uncertainty_section
-from api.documents.content import Document, Facts, Section
+from api.documents.content import Block, Document, Facts, Notices, Section
 from api.documents.wording import Wording
 from engine.calibration.result import Calibration
 from engine.tables.grid import Grid
@@ -41,14 +41,15 @@ def certificate(calibration: Calibration, grid: Grid, words: Wording) -> Documen
     )
 
 
-def table_document(name: str, grid: Grid, words: Wording) -> Document:
+def table_document(name: str, warnings: list[str], grid: Grid, words: Wording) -> Document:
     """It says nothing of how the table was measured, and so is no certificate."""
     table, title = grid.table, words.say("Capacity table")
     tank = words.say("Tank {id}", id=name) if name else ""
     curved = table.shape in ("horizontal", "sphere")
     bands = [] if curved else grid.bands([(table.levels_m[0], table.levels_m[-1])])
-    particulars = [
+    particulars: list[Block] = [
         front_page.headline(table, words),
+        *([Notices(words.say("Warnings"), warnings)] if warnings else []),
         Facts(front_page.table_conditions(table, words), words.say("Conditions of the table")),
     ]
     entries = grid_section(grid, bands, words)

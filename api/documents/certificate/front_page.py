@@ -69,7 +69,6 @@ def table_conditions(table: CapacityTable, words: Wording) -> Items:
     if table.shell_temperature_c is not None:
         items.append((say("Temperature convention"), say(terms.CONVENTIONS[table.convention])))
     items += known(
-        (say("Expansion of the shell, α"), words.expansion(table.shell_expansion_per_c)),
         (say("Reference height"), words.level(table.reference_height_m)),
         (say("Volume at the lowest level"), words.volume(table.volumes_m3[0])),
     )
@@ -148,6 +147,7 @@ def _conditions(calibration: Calibration, words: Wording) -> Items:
                 say(terms.HEAD_METHODS[corrected]) if corrected else say("None"),
             ),
             (say("Modulus of elasticity, E"), words.modulus(found.modulus_pa)),
+            (say("Expansion of the shell, α"), words.expansion(table.shell_expansion_per_c)),
         ),
         *table_conditions(table, words),
         *known(

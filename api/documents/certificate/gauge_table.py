@@ -8,7 +8,7 @@ from api.documents.wording import Measure, Wording, inches
 from engine.tables.grid import Band, Grid, in_roof_zone
 from engine.units import FOOT_M, INCH_M, Unit
 
-NOT_EXACT, INTERPOLATE = "*", "†"
+NOT_EXACT, INTERPOLATE = "*", "◊"  # a dagger before a number would be taken for a 1
 _BANDS_ABREAST = 10
 
 
@@ -101,7 +101,7 @@ def _legend(grid: Grid, bands: Sequence[Band], marks: set[str], words: Wording) 
     if not bands:
         parts.append(say("Interpolate between entries."))
     if INTERPOLATE in marks:
-        parts.append(say("† The fractions do not hold up to the next entry: interpolate."))
+        parts.append(say("◊ The fractions do not hold up to the next entry: interpolate."))
     if roof:
         start, end = sorted(map(grid.level_at, (roof.level_a_m, roof.level_b_m)))
         parts.append(

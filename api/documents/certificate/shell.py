@@ -30,7 +30,7 @@ def _ring_plans(rings: Sequence[Ring], words: Wording) -> list[Picture]:
     """In several pictures under one title, so that they can run over pages."""
     note = words.say(
         "Seen from above, with bearing 0° at the top. Deviations are magnified, "
-        "to one scale for all rings; the dashed circles show it."
+        "to one scale for all rings; the dashed circles show it. n counts the points drawn."
     )
     abreast, scale_m = plots.RINGS_ABREAST, plots.ring_scale_m(rings, words)
     return [
@@ -49,7 +49,7 @@ def _checks(checks: Sequence[ShellCheck], words: Wording) -> Table:
         [
             say(terms.CHECKS[check.kind]),
             _place(check, checks, words),
-            gap.bare(check.measured_m, "" if check.passed else "!"),
+            gap.bare(check.measured_m, "" if check.passed else "▲"),
             gap.bare(check.limit_m),
             say("within the limit") if check.passed else say("OVER THE LIMIT"),
         ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from api.documents.content import (
     Block,
@@ -35,9 +35,9 @@ def report_document(report: Report, words: Wording) -> Document:
     )
     sections = [
         Section(say("Balance"), _summary(report, words)),
+        Section(say("Gaps and bad data"), _filled(_gaps(report.tanks, words))),
         Section(say("Corrections"), _filled(_corrections(report.tanks, words))),
         Section(say("Tickets"), _filled(_tickets(report.tanks, words))),
-        Section(say("Gaps and bad data"), _filled(_gaps(report.tanks, words))),
         Section(say("Approval"), [Signatures([say("Prepared by"), say("Checked by")])]),
         Section(say("Days"), _days(report, words)),
     ]
@@ -136,12 +136,12 @@ def _corrections(tanks: Sequence[TankReport], words: Wording) -> Table:
         [
             (say("Tank"), [tank.id for tank in tanks]),
             (say("Method"), [words.sentence(chain.method) for chain in chains]),
-            (say("Observed change"), [volume(chain.observed_m3) for chain in chains]),
+            (say("Observed production"), [volume(chain.observed_m3) for chain in chains]),
             *(
                 (say(label), [volume(each.get(name)) or "" for each in effects])
                 for name, label in terms.EFFECTS.items()
             ),
-            (say("Net change"), [volume(chain.net_m3) for chain in chains]),
+            (say("Net production"), [volume(chain.net_m3) for chain in chains]),
             (say("By API MPMS 11.1"), [volume(chain.api_11_1_m3) or "" for chain in chains]),
             (
                 say("Uncertainty of closing, k = 2"),
@@ -149,7 +149,7 @@ def _corrections(tanks: Sequence[TankReport], words: Wording) -> Table:
             ),
         ]
     )
-    note = say("The change in stock over the period, and what each correction adds to it.")
+    note = say("The rise in the table's volume, and what each correction adds to it.")
     return Table(headings, rows, note=note, words=2)
 
 
@@ -214,5 +214,5 @@ def _named(tank: TankReport) -> str:
 
 def _time(moment: datetime) -> str:
     """With its offset: a clock shows one hour twice when summer time ends."""
-    text = moment.isoformat(" ", "minutes")
-    return f"{text[:16]} {text[16:]}"
+    offset_h = (moment.utcoffset() or timedelta()) / timedelta(hours=1)
+    return f"{moment:%Y-%m-%d %H:%M} UTC{offset_h:+g}"

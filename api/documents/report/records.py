@@ -17,9 +17,9 @@ def report_records(report: Report, words: Wording) -> Table:
         *("row", "site", "tank", "start", "end", "complete"),
         *map(volume.key, terms.VOLUMES),
         *("gap_h", "quality", words.temperature.key("base_temperature")),
-        *map(volume.key, ("closing_uncertainty", "observed_change")),
+        *map(volume.key, ("closing_uncertainty", "observed_production")),
         *map(volume.key, map(_effect_key, terms.EFFECTS)),
-        *map(volume.key, ("net_change", "api_11_1_change")),
+        volume.key("api_11_1_production"),
         *("method", "notes"),
     ]
     rows = [[record.get(name) for name in headings] for record in _records(report, words)]
@@ -60,9 +60,8 @@ def _of_tank(tank: TankReport, words: Wording) -> Record:
     if corrections := tank.corrections:
         volumes |= {_effect_key(effect.name): effect.volume_m3 for effect in corrections.effects}
         volumes |= {
-            "observed_change": corrections.observed_m3,
-            "net_change": corrections.net_m3,
-            "api_11_1_change": corrections.api_11_1_m3,
+            "observed_production": corrections.observed_m3,
+            "api_11_1_production": corrections.api_11_1_m3,
         }
     gaps = [
         f"{gap.start.isoformat(timespec='seconds')}/{gap.end.isoformat(timespec='seconds')}: "

@@ -54,6 +54,14 @@ def test_a_chart_is_converted(tmp_path):
     assert json.loads(result.stdout)["rows"][-1] == {"level_ft": 2, "level_in": 0, "volume_bbl": 2}
 
 
+def test_a_charts_warnings_go_with_it(tmp_path):
+    rows = "".join(f"{cm},{1000 * cm + 400 * (cm == 20)}\n" for cm in range(40))
+    (tmp_path / "chart.csv").write_text(f"level_cm,volume_l\n{rows}")
+    result = innage("table", tmp_path / "chart.csv", "--json", "-o", tmp_path / "chart.pdf")
+    assert "odd step" in json.loads(result.stdout)["warnings"][0]
+    assert "odd step" in pdf_text((tmp_path / "chart.pdf").read_bytes())
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

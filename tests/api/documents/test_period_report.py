@@ -31,8 +31,8 @@ def test_csv_holds_gaps_effects_and_api_11_1_beside_the_battery_method():
     battery, usual = rows("tank")
     assert (battery["quality"], battery["gap_h"]) == ("uncertain", "1.50")
     assert "2026-03-12T08:00:00-05:00/2026-03-12T09:30:00-05:00: no readings" in battery["notes"]
-    assert (battery["gas_effect_m3"], battery["api_11_1_change_m3"]) == ("-0.250", "15.731")
-    assert (usual["gas_effect_m3"], usual["api_11_1_change_m3"]) == ("", "")
+    assert (battery["gas_effect_m3"], battery["api_11_1_production_m3"]) == ("-0.250", "620.231")
+    assert (usual["gas_effect_m3"], usual["api_11_1_production_m3"]) == ("", "")
 
 
 def test_oilfield_units():
@@ -47,8 +47,8 @@ def test_pdf_shows_balance_doubt_gaps_corrections_and_tickets():
         "Total *200.000 *1240.000 *0.000 *1209.000 *0.000 *231.000",
         "2026-03-07 23.0 206.000 40.000",
         "(743.0 h)",
-        "T1 no readings were stored 2026-03-12 08:00 -05:00 2026-03-12 09:30 -05:00 1.50",
-        "T1 the battery method 16.000 0.010 -0.250 -0.260 15.500 15.731 0.210",
+        "T1 no readings were stored 2026-03-12 08:00 UTC-5 2026-03-12 09:30 UTC-5 1.50",
+        "T1 the battery method 620.500 0.010 -0.250 -0.260 620.000 620.231 0.210",
         "2 T2 Well test North",
         "a warning about the site",
     ):

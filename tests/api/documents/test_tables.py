@@ -246,7 +246,7 @@ def test_a_dense_survey_a_floor_in_one_line_and_a_failed_check(tank):
         checks=(ShellCheck("plumbness", None, 0.04, 0.0305),),
     )
     content = render_table(replace(tank, measurements=found), "pdf")
-    assert "Plumbness Whole shell !40.0 30.5 OVER THE LIMIT" in pdf_text(content)
+    assert "Plumbness Whole shell ▲40.0 30.5 OVER THE LIMIT" in pdf_text(content)
     assert len(content) < 500_000
 
 
