@@ -82,7 +82,7 @@ def command(
     if as_json:
         print_json(document)
     else:
-        _print_partitions(fit)
+        print_partitions(fit)
         _print_rejected(document)
 
 
@@ -127,7 +127,7 @@ def _partition(partition: Partition) -> dict[str, Any]:
     }
 
 
-def _print_partitions(fit: ShellFit) -> None:
+def print_partitions(fit: ShellFit) -> None:
     dense = any(partition.wall_area_m2 for partition in fit.partitions)
     headings = ["", "from z m", "to z m", "points", "rejected", "centre x m", "centre y m"]
     headings += ["radius m", "± mm", "diameter m", "its sd mm"]

@@ -65,9 +65,9 @@ class FieldBook:
         here = self._set_ups[-1]
         here.place = (place[0], place[1], 0.0 if math.isnan(place[2]) else place[2])
         self._known[here.name] = here.place
-        # Two stations in one place were both left at the instrument's default coordinates.
+        # Two stations at the same round coordinates were both left at the instrument's default.
         first = next(other for other in self._set_ups if other.place == here.place)
-        if first.name == here.name:
+        if first.name == here.name or place[0] % 100 or place[1] % 100:
             here.frame = _GRID
 
     def orient(self, azimuth_rad: float | None, reading_rad: float | None) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from engine.errors import InputError
 from engine.fitting.axis import Floats, Indices, Mask
 
-_MOST_SEAMS = 200
+_MOST_SEAMS = 200  # bands are counted in one byte
 # A course's first set lies a fifth of its height from the seam. Points that stop short of that
 # were aimed at the foot or the top, and are no further course.
 _OVERRUN, _LARGEST_OVERRUN_M = 1 / 6, 0.3
@@ -32,22 +32,33 @@ def checked_seams(seams_m: Sequence[float]) -> Floats:
     return seams
 
 
+def band_of(z: Floats, seams: Floats) -> Indices:
+    """How many seams lie at or below each height. Counting beats a search on unsorted millions."""
+    numbers = np.zeros(len(z), dtype=np.uint8)
+    for seam in seams:
+        numbers += z >= seam
+    return numbers.astype(np.intp)
+
+
 def divide(z: Floats, kept: Mask, seams: Floats) -> tuple[list[Band], Indices]:
     """The bands that hold wall points, and each point's place in that list.
 
     A point on a seam belongs above it. A rejected point in no such band goes to the next below.
     """
+    z = np.ascontiguousarray(z)
     wall = z[kept]
     edges = [float(wall.min()), *seams.tolist(), float(wall.max())]
+    if len(seams) and (edges[-1] < seams[0] or edges[0] > seams[-1]):
+        number = 0 if edges[-1] < seams[0] else len(seams)
+        return [Band(number, edges[0], edges[-1])], np.zeros(len(z), dtype=np.intp)
     first, last = 0, len(seams)
     if len(seams) and _only_overruns(edges[1] - edges[0], edges[2] - edges[1]):
         first = 1
     if last > first and _only_overruns(edges[-1] - edges[-2], edges[-2] - edges[-3]):
         last -= 1
-    numbers = np.clip(np.searchsorted(seams, z, side="right"), first, last)
-    held = np.bincount(numbers[kept], minlength=len(seams) + 1) > 0
-    bands = [Band(n, edges[n], edges[n + 1]) for n in np.flatnonzero(held).tolist()]
-    return bands, np.maximum(held.cumsum() - 1, 0)[numbers]
+    held = first + np.flatnonzero(np.bincount(band_of(wall, seams[first:last])))
+    bands = [Band(n, edges[n], edges[n + 1]) for n in held.tolist()]
+    return bands, band_of(z, seams[held[1:] - 1])
 
 
 def empty_bands(bands: Sequence[Band], seams: Floats) -> list[Band]:

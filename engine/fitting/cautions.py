@@ -10,7 +10,7 @@ from engine.fitting.result import Partition, ShellFit
 _FEWEST_POINTS = 8  # of a set on the smallest tanks, API MPMS 2.2D
 _SHORT_ARC_DEG = 180
 _GREATEST_TILT_MM_PER_M = 30  # API MPMS 2.2D
-_LARGEST_RADIUS_M = 75
+_SMALLEST_RADIUS_M, _LARGEST_RADIUS_M = 0.2, 75
 _ROUGH = 0.01  # rms, of the radius
 
 
@@ -18,8 +18,8 @@ def cautions(fit: ShellFit, empty: list[Band], seams: Floats) -> Iterator[str]:
     yield from _on_the_whole(fit)
     for band in empty:
         yield f"no wall point lies between the seams at {band.z_min_m:g} and {band.z_max_m:g} m"
-    if len(seams) == 1 and len(fit.partitions) == 1:
-        yield f"the seam at {seams[0]:g} m does not divide the wall; seams are z in the survey"
+    if len(seams) and len(fit.partitions) == 1 and not 0 < fit.partitions[0].band < len(seams):
+        yield "no seam divides the wall; seams are heights in the survey's own frame"
     if few := [part for part in fit.partitions if part.points < _FEWEST_POINTS]:
         yield f"few points (under {_FEWEST_POINTS}) in {_named(few, fit)}: the radius is uncertain"
     if short := [part for part in fit.partitions if part.arc_deg < _SHORT_ARC_DEG - 1e-6]:
@@ -42,8 +42,8 @@ def _on_the_whole(fit: ShellFit) -> Iterator[str]:
         yield f"the points lie {fit.rms_m:.3g} m (rms) from the circles: they are not a round shell"
     if (fit.tilt_mm_per_m or 0) > _GREATEST_TILT_MM_PER_M:
         yield f"the tilt is {fit.tilt_mm_per_m:.0f} mm/m; the method applies up to 30 mm/m"
-    if radius > _LARGEST_RADIUS_M:
-        yield f"a radius of {radius:.0f} m is larger than any tank's: check the unit of length"
+    if not _SMALLEST_RADIUS_M < radius < _LARGEST_RADIUS_M:
+        yield f"no tank has a radius of {radius:.4g} m: check the columns and the unit of length"
 
 
 def _named(some: list[Partition], fit: ShellFit) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from engine.errors import InputError
 from engine.fitting.axis import Axis, Floats, arc_covered, sample_of
 from engine.fitting.covariance import covariance_of
-from engine.fitting.plan import CollinearError, algebraic_circle, line_variance
+from engine.fitting.plan import algebraic_circle, line_variance, on_a_line
 from engine.fitting.result import Model
 from engine.fitting.stack import CENTRE, CENTRE_AND_TILT, Stack, fit_stack, solve, tilt_lever_m
 
@@ -83,7 +83,7 @@ def _refuse_a_line(xyz: Floats, stack: Stack) -> None:
     squares = solution.squares.sum()
     gain = line_variance(xyz) * len(xyz) - squares
     if gain * max(solution.freedom, 1) < _BETTER_THAN_A_LINE * squares:
-        raise CollinearError
+        raise on_a_line()
 
 
 def _fixes_a_centre(wall: Floats, axis: Axis) -> bool:

@@ -1,4 +1,4 @@
-"""Circles in plan that need no starting value."""
+"""Circles in plan that need no starting value, and the errors for points that hold none."""
 
 import numpy as np
 
@@ -7,14 +7,23 @@ from engine.fitting.axis import Axis, Floats
 
 # A circle this many times larger than the spread of its points rests on under 3° of arc.
 _FLATTEST = 70
+_THINNEST = 0.03
 
 
-class CollinearError(InputError):
-    def __init__(self) -> None:
-        super().__init__(
-            "seen from above, the points lie on a line, so they give no radius; shoot further "
-            "round the wall, or check which columns are x, y and z"
-        )
+def on_a_line() -> InputError:
+    return InputError(
+        "seen from above, the points lie on a line, so they give no radius; shoot further "
+        "round the wall, or check which columns are x, y and z"
+    )
+
+
+def no_shell(xyz: Floats) -> InputError:
+    if line_variance(xyz) < _THINNEST**2 * xyz[:, :2].var(axis=0).sum():
+        return on_a_line()
+    return InputError(
+        "no upright round shell stands out among the points; check which columns are x, y "
+        "and z, or crop the survey to one tank. --plain fits all points as they are"
+    )
 
 
 def algebraic_circle(xyz: Floats) -> tuple[Axis, float]:
@@ -27,11 +36,11 @@ def algebraic_circle(xyz: Floats) -> tuple[Axis, float]:
     squares = (plan * plan).sum(axis=1)
     spread = float(np.sqrt(squares.mean()))
     if spread < 1e-6:
-        raise CollinearError
+        raise on_a_line()
     design = np.column_stack([(squares - spread**2) / (2 * spread), plan])
     bend, east, north = np.linalg.svd(design, full_matrices=False)[2][-1]
     if abs(bend) * _FLATTEST < 1:
-        raise CollinearError
+        raise on_a_line()
     centre = mean[:2] - spread / bend * np.array([east, north])
     return Axis(float(centre[0]), float(centre[1]), float(mean[2])), float(spread / abs(bend))
 

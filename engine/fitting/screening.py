@@ -9,8 +9,8 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from engine.errors import InputError
 from engine.fitting.axis import Axis, Floats, Indices, Mask, pieces, sample_of
+from engine.fitting.plan import no_shell
 from engine.fitting.search import find_shell
 from engine.fitting.surface import Surface, fit_surface, robust_scatter
 
@@ -22,7 +22,7 @@ _STEEPEST = 0.15  # m/m, from the wall into a dent
 _ROUGHEST = 0.05  # m/m, from a point to the median of those round it
 _NEIGHBOURS = 8
 _MOST_GROWTH = 30
-_SAMPLE, _LARGEST_SAMPLE, _SURFACE_SAMPLE = 15_000, 150_000, 5000
+_SAMPLE, _SURFACE_SAMPLE = 12_000, 4000
 _DENSE = 500
 _LEVEL_M = 0.03
 _SHELF = 0.1  # of the radius: how far along and off the wall a shelf is looked for
@@ -32,29 +32,22 @@ _LEAST_SHARE = 0.05
 
 def screen(xyz: Floats, seams_m: Floats) -> tuple[Mask, Axis]:
     """Which points are on the wall, and roughly where its axis is."""
-    sample = sample_of(xyz, min(max(_SAMPLE, len(xyz) // 70), _LARGEST_SAMPLE))
+    sample = sample_of(xyz, round(_SAMPLE * math.sqrt(max(len(xyz) / 1e6, 1))))
     axis, radius_m, even = find_shell(sample)
     surface = fit_surface(sample_of(even, _SURFACE_SAMPLE), axis, radius_m, seams_m)
     if not surface.scatter_m < _LOOSEST * surface.radius_m:
-        raise _no_shell()
+        raise no_shell(sample)
     residual, azimuth = surface.residuals(sample)
     places = _unrolled(surface, azimuth, sample[:, 2])
     wall = _grown(surface, places, residual)
     if wall.sum() < max(4, _LEAST_SHARE * len(sample)):
-        raise _no_shell()
+        raise no_shell(sample)
     wall[wall], noise_m = _smooth(surface, places[wall], residual[wall])
     if wall.sum() >= _DENSE:
         wall[_on_shelves(surface, places, residual, wall, noise_m)] = False
     if len(sample) < len(xyz):
         wall = _Envelope(surface, places[wall], residual[wall], noise_m).holds(xyz)
     return wall, surface.axis
-
-
-def _no_shell() -> InputError:
-    return InputError(
-        "no upright round shell stands out among the points; check which columns are x, y and z, "
-        "or crop the survey to one tank. --plain fits all points as they are"
-    )
 
 
 def _unrolled(surface: Surface, azimuth: Floats, z: Floats) -> Floats:
@@ -156,9 +149,11 @@ class _Envelope:
         azimuth = (column + 0.5) * math.tau / self._columns
         z = self._foot_m + (row + 0.5) * self._row_m
         around = residual[_nearest(places, _unrolled(surface, azimuth, z), _NEIGHBOURS)[1]]
-        shape, margin = surface.shape(azimuth, z), max(3 * noise_m, 0.002)
-        self._least = shape + around.min(axis=1) - margin
-        self._most = shape + around.max(axis=1) + margin
+        half = math.pi / self._columns
+        edges = surface.shape(azimuth - half, z), surface.shape(azimuth + half, z)
+        margin = max(3 * noise_m, 0.002)
+        self._least = np.minimum(*edges) + around.min(axis=1) - margin
+        self._most = np.maximum(*edges) + around.max(axis=1) + margin
 
     def holds(self, xyz: Floats) -> Mask:
         return np.concatenate([self._holds(xyz[piece]) for piece in pieces(len(xyz))])

@@ -3,12 +3,13 @@
 import numpy as np
 
 from engine.fitting.axis import Axis, Floats, Indices, sample_of
-from engine.fitting.plan import CollinearError, circles_through
+from engine.fitting.plan import circles_through, on_a_line
 
 _TRIALS = 600
 _JUDGES = 600
 _FINALISTS = 20
 _FINAL_JUDGES = 4000
+_SHARPNESS = 12
 _THIN_FROM = 2000
 # The following are in units of the survey's size.
 _VOXEL = 1 / 25
@@ -29,7 +30,7 @@ def find_shell(xyz: Floats) -> tuple[Axis, float, Floats]:
     centres, radii = circles_through(plan[_triples(xyz[:, 2])])
     possible = (radii > 2 * _REACH * size) & (radii < _LARGEST_RADIUS * size)
     if not possible.any():
-        raise CollinearError
+        raise on_a_line()
     centres, radii = centres[possible], radii[possible]
     best = np.argsort(_loss(sample_of(plan, _JUDGES), centres, radii, size))[:_FINALISTS]
     winner = best[_loss(sample_of(plan, _FINAL_JUDGES), centres[best], radii[best], size).argmin()]
@@ -63,5 +64,5 @@ def _triples(z: Floats) -> Indices:
 def _loss(plan: Floats, centres: Floats, radii: Floats, size: float) -> Floats:
     east, north = plan[:, 0] - centres[:, :1], plan[:, 1] - centres[:, 1:]
     misses = np.abs(np.sqrt(east * east + north * north) - radii[:, None]) / (_REACH * size)
-    loss: Floats = np.log1p(5 * np.minimum(misses, 1)).sum(axis=1)
+    loss: Floats = np.log1p(_SHARPNESS * np.minimum(misses, 1)).sum(axis=1)
     return loss

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.fitting.axis import Axis, Floats, pieces
-from engine.fitting.plan import CollinearError
+from engine.fitting.plan import on_a_line
 
 # The terms of a band's moments: the axis' four, two orders of out-of-roundness, radius, residual.
 CENTRE = [0, 1]
@@ -64,7 +64,7 @@ def fit_stack(bands: Sequence[Floats], start: Axis, terms: list[int]) -> Stack:
             continue
         axis, radii, moments = next_axis, next_radii, next_moments
         step = solve(moments, terms).step
-    raise CollinearError
+    raise on_a_line()
 
 
 def moments_about(bands: Sequence[Floats], axis: Axis, radii: Floats) -> Floats:
@@ -80,11 +80,12 @@ def moments_about(bands: Sequence[Floats], axis: Axis, radii: Floats) -> Floats:
 def solve(moments: Floats, terms: list[int]) -> Solution:
     size = len(terms) + len(moments)
     own = [*terms, _RADIUS]
-    normals, sides = np.zeros((len(moments), size, size)), np.zeros((len(moments), size))
-    for band, sums in enumerate(moments):
-        places = [*range(len(terms)), len(terms) + band]
-        normals[band][np.ix_(places, places)] = sums[np.ix_(own, own)]
-        sides[band, places] = sums[own, _RESIDUAL]
+    # For each band, the matrix that puts its own terms in their places among the unknowns.
+    placing = np.tile(np.eye(len(own), size), (len(moments), 1, 1))
+    placing[:, -1] = np.eye(size)[len(terms) :]
+    sums = moments[:, own]
+    normals = placing.transpose(0, 2, 1) @ sums[:, :, own] @ placing
+    sides = np.einsum("bij,bi->bj", placing, sums[:, :, _RESIDUAL])
     inverse = np.linalg.pinv(normals.sum(axis=0), rcond=1e-14, hermitian=True)
     step = inverse @ sides.sum(axis=0)
     squares = moments[:, _RESIDUAL, _RESIDUAL] - 2 * sides @ step + normals @ step @ step

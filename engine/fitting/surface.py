@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.fitting.axis import Axis, Floats, Indices, Mask, waves
+from engine.fitting.bands import band_of
+from engine.fitting.plan import no_shell
 
 _MAD_TO_SD = 1.4826
 _CAUCHY = 2.0
 _IGNORED_BEYOND = 6.0  # standard deviations
 _NEAR = 0.06  # of the radius
 _LEAST_SCATTER = 1e-4  # of the radius
-_ROUNDS = 6
+_ROUNDS, _SETTLED = 8, 0.02
 _HIGHEST_ORDER = 4
 _POINTS_PER_TERM = 4
 _LEAST_HEIGHT_M = 0.3
@@ -35,7 +37,7 @@ class Surface:
     scatter_m: float
 
     def band_of(self, z: Floats) -> Indices:
-        return np.searchsorted(self.seams_m, z, side="right")
+        return band_of(z, self.seams_m)
 
     def terms(self, azimuth: Floats, z: Floats) -> Floats:
         terms = [np.ones(len(z)), *waves(azimuth, range(1, self.order + 1))]
@@ -67,6 +69,8 @@ def fit_surface(xyz: Floats, axis: Axis, radius_m: float, seams_m: Floats) -> Su
     for order in (1, 1, 1, *range(2, _HIGHEST_ORDER + 1)):
         residual, azimuth = surface.residuals(xyz)
         near = np.abs(residual) < _NEAR * radius_m
+        if near.sum() < _POINTS_PER_TERM:
+            raise no_shell(xyz)
         sectors = len(np.unique((azimuth[near] * 36 / math.tau).astype(int)))
         if order > 1 and min(sectors / order, near.sum() / (2 * order + 1)) < _POINTS_PER_TERM:
             break
@@ -80,7 +84,8 @@ def fit_surface(xyz: Floats, axis: Axis, radius_m: float, seams_m: Floats) -> Su
 def robust_scatter(residual: Floats, terms: int = 0) -> float:
     """The median's estimate of σ, with Rousseeuw and Leroy's factor for small samples."""
     few = 1 + 5 / max(len(residual) - terms, 1)
-    return _MAD_TO_SD * few * float(np.median(np.abs(residual)))
+    middle = len(residual) // 2
+    return _MAD_TO_SD * few * float(np.partition(np.abs(residual), middle)[middle])
 
 
 def _refined(surface: Surface, xyz: Floats, residual: Floats, order: int) -> Surface:
@@ -92,13 +97,19 @@ def _refined(surface: Surface, xyz: Floats, residual: Floats, order: int) -> Sur
     distance, azimuth = surface.axis.polar(xyz)
     terms = surface.terms(azimuth, z)
     target = distance - surface.radius_m - surface.steps_m[surface.band_of(z)]
+    scatter = math.inf
     for _ in range(_ROUNDS):
+        before = scatter
         scatter = max(robust_scatter(residual, len(terms)), _LEAST_SCATTER * surface.radius_m)
+        if abs(before - scatter) < _SETTLED * scatter:
+            break
         size = np.abs(residual) / scatter
         weighted = terms * ((size < _IGNORED_BEYOND) / (1 + (size / _CAUCHY) ** 2))
         coefficients = np.linalg.lstsq(weighted @ terms.T, weighted @ target, rcond=1e-10)[0]
         residual = target - coefficients @ terms
     close = np.abs(residual) < _IGNORED_BEYOND * scatter
+    if not close.any():
+        raise no_shell(xyz)
     scatter = robust_scatter(residual[close], len(terms))
     return replace(surface, coefficients=coefficients, scatter_m=scatter)
 
@@ -117,7 +128,7 @@ def _recentred(surface: Surface) -> Surface:
 
 
 def _stepped(surface: Surface, xyz: Floats) -> Surface:
-    """Give a band a radius of its own where most of its points agree on one."""
+    """Give a band a radius of its own where enough of its points agree on one."""
     if not len(surface.seams_m):
         return surface
     residual, bands = surface.residuals(xyz)[0], surface.band_of(xyz[:, 2])
@@ -128,7 +139,15 @@ def _stepped(surface: Surface, xyz: Floats) -> Surface:
     for band in np.unique(bands):
         own = residual[(bands == band) & (np.abs(residual) < _LARGEST_STEP * surface.radius_m)]
         if len(own) >= fewest:
-            step = np.median(own)
-            if (np.abs(own - step) < tight).sum() >= max(fewest, len(own) / 2):
-                steps[band] += step
+            agreeing = own[np.abs(own - _mode(own)) < tight]
+            if len(agreeing) >= max(fewest, len(own) / 4):
+                steps[band] += np.median(agreeing)
     return replace(surface, steps_m=steps)
+
+
+def _mode(values: Floats) -> float:
+    """The middle of the densest part. A girder or a roof can outnumber the wall in its band."""
+    ordered = np.sort(values)
+    count = min(max(len(ordered) // 4, _FEWEST_FOR_A_STEP), len(ordered) // 2)
+    first = (ordered[count:] - ordered[:-count]).argmin()
+    return float(ordered[first + count // 2])
