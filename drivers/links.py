@@ -44,7 +44,7 @@ class Link:
         """How long one character takes on the wire; zero on a socket."""
         if self.scheme != "serial":
             return 0.0
-        data, parity, stop = self.format
+        data, parity, stop = tuple(self.format)
         return (1 + int(data) + (parity != "N") + int(stop)) / self.baud
 
     def __str__(self) -> str:
@@ -86,7 +86,7 @@ async def connect(link: Link, protocol: asyncio.Protocol, timeout_s: float) -> a
     """Open the link for `protocol`, or raise LinkError. A serial port is locked while open."""
     try:
         if link.scheme == "serial":
-            data, parity, stop = link.format
+            data, parity, stop = tuple(link.format)
             port = serial.Serial(link.path, link.baud, int(data), parity, int(stop), exclusive=True)
             return SerialTransport(port, protocol)
         async with asyncio.timeout(timeout_s):

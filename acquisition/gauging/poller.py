@@ -50,6 +50,7 @@ class Poller:
             for listener in self.listeners:
                 listener(self, True)
             now = time.monotonic()
+            self._outages.note(now)
             if self._failures:
                 retry = now + self._back_off_s(now - began)
                 due = _slot_after(retry, phase_s, every)
@@ -80,9 +81,7 @@ class Poller:
             self.vet(readings, now)
         self.readings, self.stale_at, self._failures = readings, now + self._stale_after_s, 0
         status.latency_s, status.last_success = self.channel.line.latency_s, time.time()
-        if not status.online:
-            status.online = True
-            self._outages.up()
+        status.online = True
 
     def expire(self) -> None:
         """Its readings have gone stale."""
@@ -112,7 +111,6 @@ class Poller:
             error = self.status.last_error
             reason = f"{reason}: {error}" if self.status.last_success else str(error)
             self.status.online = False
-            self._outages.down(time.monotonic())
         self.readings = dict.fromkeys(self.readings, Reading.bad(time.time(), reason))
 
     def _with_heartbeat(self, heartbeat: Heartbeat, readings: Readings, now: float) -> Readings:

@@ -41,7 +41,16 @@ class OutageLog:
         self._told_s = -math.inf
         self._untold = 0
 
-    def down(self, clock_s: float) -> None:
+    def note(self, clock_s: float) -> None:
+        """After each poll."""
+        if not self._status.online:
+            self._note_outage(clock_s)
+        elif self._down:
+            if self._told:
+                log.info("%s is online again", self._status.name)
+            self._down = self._told = False
+
+    def _note_outage(self, clock_s: float) -> None:
         if not self._down:
             self._down = True
             self._untold += 1
@@ -49,8 +58,3 @@ class OutageLog:
             again = f" ({self._untold} outages since the last notice)" if self._untold > 1 else ""
             log.warning("%s is offline: %s%s", self._status.name, self._status.last_error, again)
             self._told, self._told_s, self._untold = True, clock_s, 0
-
-    def up(self) -> None:
-        if self._told:
-            log.info("%s is online again", self._status.name)
-        self._down = self._told = False

@@ -1,0 +1,169 @@
+"""The whole service on misbehaving lines: is any value marked good that is not the truth?
+
+Each gauge keeps its level and temperature in two blocks of equal length, which only their order
+tells apart, and measures anew for every request. A good value must be the very latest.
+"""
+
+import argparse
+import asyncio
+import logging
+import random
+import struct
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from pathlib import Path
+from typing import get_args
+
+from acquisition.config.site import load_site
+from acquisition.service import open_service
+from engine.quality import Quality
+from simulators.faults import Fault, Faults, Spell
+from simulators.modbus import INPUT, ModbusBus, Unit, cells
+
+WIRES = ("tcp", "serial", "rtu+tcp")
+UNITS_PER_LINE = 3
+ADDRESSES = {"level": 100, "temperature": 200}
+
+
+class Witness(Unit):
+    """Remembers what it last measured."""
+
+    def __init__(self, chance, timeout_s, seed):
+        super().__init__({INPUT: {}})
+        self.truth = {}
+        self.faults = Faults(
+            spells=[Spell(kind, chance=chance * _weight(kind)) for kind in get_args(Fault)],
+            late_s=(timeout_s, 2 * timeout_s),
+            vanish_s=2 * timeout_s,
+            random=random.Random(seed),
+        )
+
+    def respond(self, pdu, fault):
+        for name, address in ADDRESSES.items():
+            if pdu[1:3] == address.to_bytes(2, "big"):
+                measured = self.faults.random.randrange(1 << 16, 9 << 16) / (1 << 16)
+                self.truth[name] = None if fault == "open_sensor" else measured
+                sent = float("nan") if fault == "open_sensor" else measured
+                self.tables[INPUT] |= cells(address, struct.pack(">f", sent))
+        return super().respond(pdu, fault)
+
+
+def _weight(kind):
+    return {"late": 0.34, "reset": 0.02, "vanish": 0.01}.get(kind, 0.07)
+
+
+def _entries(name, link, unit, timeout_s, echo):
+    return f"""
+[[devices]]
+name = "{name}"
+driver = "modbus"
+link = "{link}"
+unit = {unit}
+every = "0 s"
+timeout = "{timeout_s} s"
+echo = {str(echo).lower()}
+registers.level = {{ table = "input", address = 100, type = "float32", unit = "m" }}
+registers.temperature = {{ table = "input", address = 200, type = "float32", unit = "degC" }}
+
+[[tanks]]
+id = "{name}"
+table = "table.csv"
+level = "{name}.level"
+temperature = "{name}.temperature"
+product = {{ kind = "crude", density = "850 kg/m3" }}
+"""
+
+
+class Run:
+    def __init__(self):
+        self.gauges = {}
+        self.service = None
+        self.good = 0
+        self.wrong = []
+
+    @property
+    def polls(self):
+        return sum(status.polls for status in self.service.field.devices())
+
+    def judge(self, state):
+        for name in ADDRESSES:
+            reading = getattr(state.observation, name)
+            if reading and reading.quality is Quality.GOOD:
+                self.good += 1
+                if reading.value != (truth := self.gauges[state.id].truth.get(name)):
+                    self.wrong.append((state.id, name, reading.value, truth))
+
+    async def reach(self, polls):
+        while self.polls < polls:
+            await asyncio.sleep(0.05)
+
+    async def recover(self, within_s=60):
+        """End the faults, and give the devices that have not then read well again."""
+        for gauge in self.gauges.values():
+            gauge.faults.spells.clear()
+        calm_from = time.time()
+        while True:
+            devices = self.service.field.devices()
+            down = [d.name for d in devices if not d.online or d.last_success < calm_from]
+            if not down or time.time() > calm_from + within_s:
+                return down
+            await asyncio.sleep(0.05)
+
+    def dealt(self):
+        return sum((gauge.faults.dealt for gauge in self.gauges.values()), Counter())
+
+
+@asynccontextmanager
+async def faulty_site(lines_per_wire, chance, timeout_s, seed):
+    """`chance` is about the share of requests that meet a fault."""
+    run, seeds = Run(), random.Random(seed)
+    text = '[site]\nname = "faults"\n'
+    async with AsyncExitStack() as stack:
+        for line in range(lines_per_wire * len(WIRES)):
+            wire, variant = WIRES[line % len(WIRES)], line // len(WIRES)
+            units = range(1, UNITS_PER_LINE + 1)
+            bus = ModbusBus({unit: Witness(chance, timeout_s, seeds.random()) for unit in units})
+            bus.overtaking, bus.echo = variant % 2 == 1, variant % 4 >= 2 and wire != "tcp"
+            port = await stack.enter_async_context(bus.serving(wire))
+            for unit, gauge in bus.units.items():
+                name = f"{wire}-{variant}-{unit}"
+                run.gauges[name] = gauge
+                text += _entries(name, port.url, unit, timeout_s, bus.echo)
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        (folder / "table.csv").write_text("level_m,volume_m3\n0,0\n10,1000\n")
+        (folder / "site.toml").write_text(text)
+        run.service = await stack.enter_async_context(open_service(load_site(folder / "site.toml")))
+        run.service.board.subscribe(run.judge)
+        task = asyncio.create_task(run.service.run())
+        try:
+            yield run
+        finally:
+            task.cancel()
+            with suppress(asyncio.CancelledError):
+                await task
+
+
+async def main(polls, seed):
+    async with faulty_site(lines_per_wire=8, chance=0.08, timeout_s=0.05, seed=seed) as run:
+        await run.reach(polls)
+        down = await run.recover()
+        by_wire = Counter()
+        for status in run.service.field.devices():
+            by_wire[status.name.split("-")[0]] += status.polls
+        errors = sum((status.errors for status in run.service.field.devices()), Counter())
+        print(f"polls: {run.polls} {dict(by_wire)}")
+        print(f"faults dealt: {dict(run.dealt())}\nerrors counted: {dict(errors)}")
+        print(f"values marked good: {run.good}, of which wrong: {len(run.wrong)} {run.wrong[:5]}")
+        print(f"devices that did not recover: {len(down)} of {len(run.gauges)}")
+        return bool(run.wrong or down)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--polls", type=int, default=100_000)
+    parser.add_argument("--seed", type=int, default=1)
+    logging.basicConfig(level=logging.ERROR)
+    sys.exit(asyncio.run(main(**vars(parser.parse_args()))))

@@ -1,0 +1,107 @@
+import os
+import resource
+from contextlib import ExitStack
+
+import pytest
+import serial
+
+from drivers.links import Link, LinkError, open_link, parse_link
+from engine.errors import InputError
+from simulators.ports import PtyPort, TcpPort
+from tests.support.programs import unavailable
+
+
+async def shout(reader, writer):
+    while data := await reader.read(99):
+        writer.write(data.upper())
+
+
+@pytest.mark.parametrize(
+    ("url", "link"),
+    [
+        ("tcp://127.0.0.1:5020", Link("tcp", "127.0.0.1", 5020)),
+        ("rtu+tcp://[::1]:4001", Link("rtu+tcp", "::1", 4001)),
+        ("serial:///dev/ttyUSB0", Link("serial", path="/dev/ttyUSB0", baud=9600, format="8N1")),
+        ("serial:///a%20b?baud=19200&format=7e2", Link("serial", "", 0, "/a b", 19200, "7E2")),
+    ],
+)
+def test_a_url_is_read_and_written_back(url, link):
+    assert parse_link(url) == link == parse_link(str(link))
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "",
+        "127.0.0.1:502",
+        "tcp://127.0.0.1",
+        "tcp://127.0.0.1:99999",
+        "tcp://a..b:502",
+        "tcp://127.0.0.1:502?baud=9600",
+        "udp://127.0.0.1:502",
+        "serial://dev/ttyUSB0",
+        "serial:///dev/x%00",
+        "serial:///dev/ttyUSB0?baud=fast",
+        "serial:///dev/ttyUSB0?format=9N1",
+        "serial:///dev/ttyUSB0?parity=E",
+    ],
+)
+def test_a_wrong_url_is_refused(url):
+    with pytest.raises(InputError):
+        parse_link(url)
+
+
+def test_a_character_at_8e1_is_eleven_bits():
+    assert parse_link("serial:///x?format=8E1").character_s == 11 / 9600
+
+
+@pytest.mark.parametrize("kind", [TcpPort, PtyPort])
+async def test_a_port_that_vanishes_is_refused_and_then_works_again(kind):
+    async with kind(shout) as port:
+        await port.close()
+        with pytest.raises(LinkError, match="cannot open"):
+            await open_link(parse_link(port.url))
+        await port.open()
+        reader, writer = await open_link(parse_link(port.url))
+        writer.write(b"oil")
+        assert await reader.readexactly(3) == b"OIL"
+        writer.close()
+        await writer.wait_closed()
+
+
+async def test_a_serial_port_is_locked_against_a_second_program():
+    async with PtyPort(shout) as port:
+        _, writer = await open_link(parse_link(port.url))
+        with pytest.raises(LinkError, match="another program holds the port"):
+            await open_link(parse_link(port.url))
+        writer.close()
+
+
+async def test_the_line_settings_reach_pyserial(monkeypatch):
+    """A pty carries no parity, so this can only be seen in the arguments."""
+    calls = []
+
+    def refusing(*arguments, **options):
+        calls.append((arguments, options))
+        raise ValueError
+
+    monkeypatch.setattr(serial, "Serial", refusing)
+    with pytest.raises(LinkError, match="baud rate or format"):
+        await open_link(parse_link("serial:///nowhere?baud=2400&format=7E2"))
+    assert calls == [(("/nowhere", 2400, 7, "E", 2), {"exclusive": True})]
+
+
+async def test_a_serial_port_works_beside_a_thousand_sockets():
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if limits[1] < 2048:
+        unavailable("this process may not open 2,048 files")
+    with ExitStack() as stack:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(limits[0], 2048), limits[1]))
+        stack.callback(resource.setrlimit, resource.RLIMIT_NOFILE, limits)
+        for _ in range(1024):
+            stack.callback(os.close, os.open(os.devnull, os.O_RDONLY))
+        async with PtyPort(shout) as port:
+            reader, writer = await open_link(parse_link(port.url))
+            writer.write(b"oil")
+            assert await reader.readexactly(3) == b"OIL"
+            writer.close()
