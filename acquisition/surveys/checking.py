@@ -38,12 +38,12 @@ class Checker:
         trials: list[list[Polar]] = []
         for name, aim in aims.items():
             if self._shooter.instrument is None:
-                readings, needed = await self._read(name, aim, 1), 1
+                readings = await self._read(name, aim, 1)
             else:
                 readings = await self._read(name, aim, TRIAL_SHOTS)
-                trials.append(readings)
+                trials.append(readings)  # it grows, and so betters the estimate
                 # Every check leans on the baseline, so it gets twice their shots.
-                while len(readings) < 2 * (needed := shots_needed(trials, self._tolerances)):
+                while len(readings) < 2 * shots_needed(trials, self._tolerances):
                     readings += await self._repeat(name, 1)
             sightings.append(Sighting(name, mean_reading(readings), len(readings)))
         await self._journal.add_check(self.kind, sightings, passed=True)

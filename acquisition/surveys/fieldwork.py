@@ -122,7 +122,7 @@ class Fieldwork:
             await sets.shoot_floor(stage.targets, layout.ring, known)
         else:
             # On a tilted shell, the set below tells best where the wall will be.
-            index = self._journal.stages.index(stage)
+            index = [each.name for each in self._journal.stages].index(stage.name)
             ring = await sets.screen(self._journal.stages[index - 1].sets[-1]) if index else None
             for targets in stage.sets:
                 ring = await sets.shoot_wall(targets, ring or layout.ring) or ring

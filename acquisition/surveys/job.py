@@ -105,7 +105,7 @@ class Job:
 
     async def _work(self, work: Callable[[], Awaitable[None]]) -> None:
         try:
-            await self.journal.amend(message=None)
+            await self.journal.amend(message=None, instrument=self.instrument)
             await work()
         except InnageError as error:
             self._fault = str(error)

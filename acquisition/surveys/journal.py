@@ -10,10 +10,18 @@ from acquisition.store import surveys as store
 from acquisition.store.database import Database
 from acquisition.surveys.record import Change, Survey, TankCopy
 from engine.errors import ConflictError, NotFoundError
-from engine.survey.log import Check, CheckKind, Log, Purpose, Shot, Sighting, Station, Status
+from engine.survey.log import (
+    PLANNED,
+    Check,
+    CheckKind,
+    Log,
+    Purpose,
+    Shot,
+    Sighting,
+    Station,
+    Status,
+)
 from engine.survey.plan import MOST_TRIES, Stage, plan
-
-_PLANNED = (Purpose.WALL, Purpose.FLOOR, Purpose.DIP_PLATE)
 
 
 class Journal:
@@ -27,7 +35,7 @@ class Journal:
 
     @property
     def stages(self) -> list[Stage]:
-        """None until the tank is found."""
+        """Empty until the tank is found."""
         if not self._stages and self.survey.layout:
             self._stages = plan(self.survey.grid, self.survey.layout)
         return self._stages
@@ -42,7 +50,7 @@ class Journal:
     def is_complete(self) -> bool:
         if self.survey.kind != "planned":
             return True
-        unchecked = any(shot.purpose in _PLANNED for shot in self.log.unconfirmed())
+        unchecked = any(shot.purpose in PLANNED for shot in self.log.unconfirmed())
         return bool(self.stages) and not unchecked and self.next_stage() is None
 
     async def commit(self, prepare: Callable[[], Change]) -> Change:
@@ -118,7 +126,7 @@ class Journal:
         if not 1 <= number <= len(self.log.shots):
             raise NotFoundError(f"survey {self.survey.id} has no shot {number}")
         shot = self.log.shots[number - 1]
-        if shot.purpose not in _PLANNED and (again or shot.purpose is not Purpose.FOOT):
+        if shot.purpose not in PLANNED and (again or shot.purpose is not Purpose.FOOT):
             raise ConflictError(f"shot {number} belongs to the setting up of its station")
         if again and self.survey.kind != "planned":
             raise ConflictError("only a survey shot to a plan can shoot a point again", "again")
@@ -132,7 +140,8 @@ class Journal:
         async with self._lock:
             change = prepare()
             await self._database.write(lambda c: store.save(c, self.survey.id, change))
-            self.survey = change.survey or self.survey
+            if change.survey:
+                self.survey, self._stages = change.survey, []
             for station in change.stations:
                 self.log.stations[station.number - 1 : station.number] = [station]
             for shot in (*change.shots, *change.standings):

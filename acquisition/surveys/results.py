@@ -31,7 +31,8 @@ def review(survey: Survey, log: Log, checked_only: bool) -> Review:
     last_shot = survey.last_usable_shot(log) if checked_only else len(log.shots)
     outline = survey.outline
     analysis = analyse(log, survey.layout, outline.base_z_m, outline.courses_m, last_shot)
-    return Review(analysis, judge(log, analysis, survey.grid, survey.layout))
+    findings = judge(log, analysis, survey.grid, survey.layout)
+    return Review(analysis, (*findings, *_unrecorded(survey)))
 
 
 def calibration_of(survey: Survey, log: Log, copy: TankCopy, zone: tzinfo) -> Calibration:
@@ -68,6 +69,13 @@ def _points(survey: Survey, log: Log, reviewed: Review) -> SurveyPoints:
         outside=survey.outline.outside and survey.kind == "file",
         warnings=(*survey.warnings, *remarks),
     )
+
+
+def _unrecorded(survey: Survey) -> list[Finding]:
+    if survey.kind != "planned" or survey.settings.shell_temperature is not None:
+        return []
+    text = "The shell's temperature was not recorded; the tank file's is used."
+    return [Finding("shell temperature", "note", text)]
 
 
 def _conditions(survey: Survey) -> list[str]:

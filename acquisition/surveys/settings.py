@@ -10,7 +10,7 @@ from acquisition.config.values import Angle, Length, Positive, Pressure, Section
 from drivers.total_stations.instrument import Air
 from engine.errors import InputError
 from engine.survey.geometry import GON_RAD, Ring
-from engine.survey.plan import Grid
+from engine.survey.plan import Grid, open_arcs
 from engine.survey.references import Tolerances
 
 
@@ -63,9 +63,10 @@ class Settings(Section):
     instrument_serial: Label | None = None
 
     @model_validator(mode="after")
-    def _air_is_whole(self) -> Self:
+    def _hangs_together(self) -> Self:
         if (self.air_temperature is None) != (self.air_pressure is None):
             raise InputError("give the air's temperature and its pressure together")
+        open_arcs(self.avoid)
         return self
 
     @classmethod

@@ -151,12 +151,12 @@ class Surveys:
 
         def prepare() -> Change:
             journal.refuse_if_finished()
+            if job.at_work:
+                raise ConflictError("the survey is under way; pause it first")
             known = journal.survey.outline
-            if journal.survey.kind == "planned" and outline.courses_m != known.courses_m:
-                raise ConflictError(
-                    "the survey was planned for other courses; their heights cannot change",
-                    "tank_file",
-                )
+            courses = len(known.courses_m)
+            if journal.survey.kind == "planned" and len(outline.courses_m) != courses:
+                raise ConflictError(f"the survey was planned for {courses} courses", "tank_file")
             stated = [z for z in (base_z_m, outline.base_z_m, known.base_z_m) if z is not None]
             described = replace(outline, base_z_m=next(iter(stated), None))
             return Change(survey=replace(journal.survey, outline=described), tank=copy)

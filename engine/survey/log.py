@@ -19,7 +19,8 @@ class Purpose(StrEnum):
     DIP_PLATE = "dip_plate"
 
 
-ON_THE_TANK = (Purpose.WALL, Purpose.FOOT, Purpose.FLOOR, Purpose.DIP_PLATE)
+PLANNED = (Purpose.WALL, Purpose.FLOOR, Purpose.DIP_PLATE)
+ON_THE_TANK = (*PLANNED, Purpose.FOOT)
 
 
 class Status(StrEnum):

@@ -13,6 +13,7 @@ WELD_CLEARANCE_M = 0.3
 FOOT_INSET_M = 0.5  # clear of the weld, and of a ladder's feet
 _AIMING_MARGIN_M = 0.1
 _SPARE_POINTS = 2  # so that one lost point does not fail a set
+_MIDDLE_M = 0.5  # from the axis, where a column often stands
 _FLOOR_RADII = 8
 _FLOOR_STEP_M = 3.0
 _FEWEST_BY_CIRCUMFERENCE = ((50, 8), (100, 12), (150, 16), (200, 20), (250, 24), (300, 30))
@@ -95,7 +96,7 @@ def ring_of_targets(
     inset_m: float = 0.0,
 ) -> tuple[Target, ...]:
     """Spread evenly over what is not blocked."""
-    arcs = _open_arcs(blocked)
+    arcs = open_arcs(blocked)
     return tuple(
         Target(
             f"{name}-{index + 1:02d}",
@@ -132,7 +133,7 @@ def _course(grid: Grid, layout: Layout, course: int) -> Stage:
 
 def _floor(layout: Layout, blocked: list[Sector]) -> tuple[tuple[Target, ...], ...]:
     """From the shell inwards, so that each shot can start from the height of one nearby."""
-    span_m = layout.ring.radius_m - FOOT_INSET_M
+    span_m = layout.ring.radius_m - FOOT_INSET_M - _MIDDLE_M
     steps = max(2, math.ceil(span_m / _FLOOR_STEP_M))
     return tuple(
         ring_of_targets(
@@ -148,7 +149,7 @@ def _floor(layout: Layout, blocked: list[Sector]) -> tuple[tuple[Target, ...], .
     )
 
 
-def _open_arcs(blocked: Iterable[Sector]) -> list[Sector]:
+def open_arcs(blocked: Iterable[Sector]) -> list[Sector]:
     pieces = []
     for start, end in blocked:
         first = start % math.tau

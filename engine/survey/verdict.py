@@ -9,11 +9,12 @@ from typing import Literal
 from engine.fitting.result import ShellFit
 from engine.survey.analysis import Analysis, Spot
 from engine.survey.geometry import Ring, turn_between
-from engine.survey.log import Layout, Log, Purpose
+from engine.survey.log import PLANNED, Layout, Log, Purpose
 from engine.survey.plan import SET_FROM_SEAM, WELD_CLEARANCE_M, Grid, fewest_points, set_name
 
 _LEAST_DIAMETER_M = 5.0
 _MOST_TILT_MM_PER_M = 30.0
+_MOST_LISTED = 6
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,10 @@ def _rule(rule: str, holds: bool, text: str) -> Finding:
     return Finding(rule, "passed" if holds else "failed", text)
 
 
+def _listed(items: Sequence[str]) -> str:
+    return ", ".join([*items[:_MOST_LISTED], *["…"] * (len(items) > _MOST_LISTED)])
+
+
 def _range(fit: ShellFit, radius_m: float) -> Iterator[Finding]:
     text = f"The diameter is {2 * radius_m:.3f} m; the method is for tanks over 5 m."
     yield _rule("diameter", 2 * radius_m > _LEAST_DIAMETER_M, text)
@@ -64,7 +69,8 @@ def _sets(wall: Sequence[Spot], grid: Grid, radius_m: float, planned: bool) -> l
     if not grid.courses_m:
         return [Finding("points", "failed", "With no tank file, the courses are not known.")]
     fewest, (nearest, furthest) = fewest_points(math.tau * radius_m), SET_FROM_SEAM
-    few, misplaced = [], []
+    few: list[str] = []
+    misplaced = []
     for course, (foot_m, top_m) in enumerate(grid.courses_m, 1):
         for side, number, seam_m in (("lower", 1, foot_m), ("upper", grid.sets, top_m)):
             if planned:
@@ -79,12 +85,12 @@ def _sets(wall: Sequence[Spot], grid: Grid, radius_m: float, planned: bool) -> l
             if heights and not nearest <= part <= furthest:
                 misplaced.append(f"course {course} {side} ({part:.2f})")
     findings = [
-        Finding("points", "failed", f"Sets with fewer than {fewest} points: {', '.join(few)}.")
+        Finding("points", "failed", f"Sets with fewer than {fewest} points: {_listed(few)}.")
         if few
         else Finding("points", "passed", f"Each course has two sets of {fewest} points or more.")
     ]
     if planned and misplaced:
-        text = f"Sets not 1/5 to 1/4 of the course from their seam: {', '.join(misplaced)}."
+        text = f"Sets not 1/5 to 1/4 of the course from their seam: {_listed(misplaced)}."
         findings.append(Finding("heights", "failed", text))
     elif planned:
         text = "The sets lie 1/5 to 1/4 of the course from their seams."
@@ -105,12 +111,12 @@ def _welds(wall: Sequence[Spot], grid: Grid, ring: Ring) -> Finding:
         and abs(turn_between(weld, spot.azimuth_rad or 0.0)) * ring.radius_m < WELD_CLEARANCE_M
     ]
     if close:
-        return Finding("welds", "failed", f"Shots within 300 mm of a weld: {', '.join(close)}.")
+        return Finding("welds", "failed", f"Shots within 300 mm of a weld: {_listed(close)}.")
     return Finding("welds", "passed", "Every shot is 300 mm or more from the stated welds.")
 
 
 def _references(log: Log) -> Iterator[Finding]:
-    if unchecked := sum(shot.purpose is not Purpose.REFERENCE for shot in log.unconfirmed()):
+    if unchecked := sum(shot.purpose in PLANNED for shot in log.unconfirmed()):
         text = f"Shots with no reference check after them, which no table uses: {unchecked}."
         yield Finding("references", "failed", text)
     else:

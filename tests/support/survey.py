@@ -75,7 +75,7 @@ async def surveying(folder, station, interface=None, database="sqlite:///site.db
 
 
 def aim_as_asked(station, target, hz, zenith, marks=MARKS):
-    """What an operator does. Where no zenith angle is given, the floor beside the shell is meant."""
+    """What an operator does. With no zenith angle, the floor beside the shell is meant."""
     if target in marks or target == "dip-plate":
         station.sight(marks.get(target, DIP_PLATE))
     elif zenith is None:

@@ -12,7 +12,8 @@ Json = dict[str, Any]
 
 def show(client: SiteClient, path: str, as_json: bool) -> None:
     survey, fit = client.get(path), client.get(f"{path}/fit")
-    warn(*survey["warnings"], *fit["warnings"])
+    if survey["state"] in ("complete", "finished"):
+        warn(*survey["warnings"], *fit["warnings"])
     if as_json:
         print_json(survey | {"fit": fit})
         return
@@ -27,7 +28,8 @@ def show(client: SiteClient, path: str, as_json: bool) -> None:
         headings = ["course", "points", "rejected", "radius, m", "diameter sd, mm", "u(radius), mm"]
         print_table(headings, map(_partition_row, fit["partitions"]))
     click.echo()
-    print_table(["", "rule"], ([each["outcome"], each["text"]] for each in fit["findings"]), left=2)
+    for finding in fit["findings"]:
+        click.echo(f"{finding['outcome']:8}{finding['text']}")
     rejected = [str(p["number"]) for p in fit["points"] if p["status"] == "kept" and not p["used"]]
     if rejected:
         click.echo(f"\nShots that the fit leaves out: {', '.join(rejected[:50])}")

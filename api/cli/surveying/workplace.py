@@ -1,6 +1,7 @@
 """Where a survey is kept: with a site, or beside a tank file on a surveyor's laptop."""
 
 import datetime
+import os
 from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -56,7 +57,7 @@ class Workplace:
         return Site(
             path=self.file,
             name=_SITE_NAME,
-            timezone=ZoneInfo("UTC"),
+            timezone=_local_zone(),
             base_temperature=15.0,
             contract_hour=datetime.time(0),
             language="en",
@@ -70,6 +71,15 @@ class Workplace:
             total_stations=tuple(stations),
             tanks=(),
         )
+
+
+def _local_zone() -> ZoneInfo:
+    """For the dates on a certificate."""
+    name = os.environ.get("TZ") or str(Path("/etc/localtime").resolve()).partition("zoneinfo/")[2]
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return ZoneInfo("UTC")
 
 
 def survey_path(client: SiteClient, number: int | None) -> str:

@@ -9,7 +9,6 @@ from pydantic import BaseModel
 
 from acquisition.config.values import Length
 from acquisition.surveys import finishing
-from acquisition.surveys.export import export_csv, export_gsi
 from acquisition.surveys.job import Job, State
 from api.documents.layout import Format, Gauge, Language, Layout, Units, VolumeUnit
 from api.documents.tables import render_table
@@ -17,6 +16,7 @@ from api.http import survey_requests as requests
 from api.http import survey_views as views
 from api.http.context import Id, Operator, ServiceDep
 from api.http.downloads import download
+from api.http.survey_export import export_csv, export_gsi
 from engine.errors import InputError
 
 router = APIRouter(tags=["surveys"])

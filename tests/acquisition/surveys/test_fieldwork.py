@@ -224,7 +224,7 @@ async def test_work_resumes_at_the_next_point_after_a_check(tmp_path, fault, mes
 async def test_a_pulled_cable_pauses_and_a_bump_meanwhile_is_found(tmp_path):
     async with surveying(tmp_path, station := station_in(shot_s=0.002)) as site:
         job = await site.start(shoot_voided_again=True)
-        await until(lambda: on_target(job, "C1."))
+        await until(lambda: job.time_left_s() and on_target(job, "C1."))
         await site.port.close()
         await job.wait(60)
         assert "check the cable" in job.message

@@ -1,14 +1,15 @@
 """A survey's shots for other programs. Coordinates are in the survey's frame."""
 
-import csv
-import io
 import math
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from itertools import count, groupby
 
 from acquisition.surveys.record import Survey
+from api.documents.content import Cell, Figure, Table
+from api.documents.formats.delimited import write_csv
 from drivers.points.gsi_words import observation_block, station_block
-from engine.survey.geometry import Pose
+from engine.survey.geometry import Aim, Pose
 from engine.survey.log import ON_THE_TANK, Log, Shot
 
 _POINT_COLUMNS = ["id", "x_m", "y_m", "z_m", "code"]
@@ -20,13 +21,12 @@ _RECORD_COLUMNS = [
 
 
 def export_csv(survey: Survey, log: Log, everything: bool = False) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(_POINT_COLUMNS + _RECORD_COLUMNS * everything)
-    for shot in log.shots if everything else _standing(survey, log):
-        place = [f"{value:.5f}" for value in log.placed(shot) or ()] or [""] * 3
-        writer.writerow([_text(shot.target), *place, shot.purpose, *_record(shot) * everything])
-    return text.getvalue().encode()
+    rows = [
+        [shot.target, *_figures(log.placed(shot) or [None] * 3, 5), shot.purpose]
+        + (_record(shot) if everything else [])
+        for shot in (log.shots if everything else _standing(survey, log))
+    ]
+    return write_csv(Table(_POINT_COLUMNS + (_RECORD_COLUMNS if everything else []), rows))
 
 
 def export_gsi(survey: Survey, log: Log) -> bytes:
@@ -50,23 +50,24 @@ def _standing(survey: Survey, log: Log) -> list[Shot]:
     return [shot for shot in log.kept(*ON_THE_TANK) if shot.number <= last and log.placed(shot)]
 
 
-def _record(shot: Shot) -> list[object]:
+def _record(shot: Shot) -> list[Cell]:
     reverse = shot.reverse
     return [
-        shot.number,
-        shot.station,
+        *_figures([shot.number, shot.station], 0),
         datetime.fromtimestamp(shot.time, UTC).isoformat(timespec="seconds"),
-        *(map(math.degrees, shot.aim) if shot.aim else ("", "")),
-        shot.slope_m,
-        *((*map(math.degrees, reverse.aim), reverse.slope_m) if reverse else ("", "", "")),
-        shot.code,
-        _text(shot.warning),
+        *_reading(shot.aim, shot.slope_m),
+        *(_reading(reverse.aim, reverse.slope_m) if reverse else _reading(None, None)),
+        Figure(shot.code, 0),
+        shot.warning,
         shot.status,
-        _text(shot.reason),
-        _text(shot.by),
+        shot.reason,
+        shot.by,
     ]
 
 
-def _text(text: str | None) -> str:
-    """A spreadsheet must not take it for a formula."""
-    return f"'{text}" if text and text.lstrip().startswith(("=", "+", "-", "@")) else text or ""
+def _reading(aim: Aim | None, slope_m: float | None) -> list[Cell]:
+    return _figures([*(map(math.degrees, aim) if aim else [None] * 2), slope_m], 6)
+
+
+def _figures(values: Iterable[float | None], decimals: int) -> list[Cell]:
+    return [None if value is None else Figure(value, decimals) for value in values]

@@ -1,0 +1,114 @@
+import json
+import signal
+import subprocess
+
+import pytest
+
+from api.cli.surveying.prompts import Display
+from benchmarks.survey_kills import trial
+from simulators.ports import TcpPort
+from simulators.total_station.geocom import GeoComInterface
+from simulators.total_station.station import Fault
+from tests.support.programs import INNAGE, innage
+from tests.support.service import running, write_site
+from tests.support.survey import in_background, station_in, station_keys, tank_text
+
+
+@pytest.fixture
+def tank_file(tmp_path):
+    path = tmp_path / "tank #1 100%.toml"
+    path.write_text(tank_text())
+    return path
+
+
+def survey(*arguments, exit_code=0, input=None):
+    result = innage("survey", *arguments, input=input)
+    assert result.exit_code == exit_code, result.stderr
+    return result
+
+
+def status(file):
+    return json.loads(survey("status", file, "--json").stdout)
+
+
+def test_a_laptop_needs_only_a_tank_file(tank_file):
+    station = station_in(faults={60: Fault.BUMP})
+    with in_background(TcpPort(GeoComInterface(station).serve)) as link:
+        first = survey("start", tank_file, "--link", link, "--welds", "5 deg:6", exit_code=1)
+        assert "check 3 FAILED (driven, distances only)" in first.stderr
+        assert "Verdict: does not meet" in first.stdout
+        assert "does not meet" in survey("finish", tank_file, exit_code=2).stderr
+        assert "Verdict: meets" in survey("resume", tank_file).stdout
+        wall = [p for p in status(tank_file)["fit"]["points"] if p["used"] and p["deviation_m"]]
+        survey("exclude", tank_file, wall[0]["number"], "--reason", "scale", "--again")
+        assert status(tank_file)["state"] == "paused"
+        assert f"{wall[0]['target']} " in survey("resume", tank_file, "--every-shot").stderr
+        assert "passed" in survey("check", tank_file).stderr
+    assert "replaced: scale" in survey("status", tank_file, "--shots").stdout
+    assert "complete" in survey("list", tank_file).stdout
+    survey("export", tank_file, "-o", exported := tank_file.with_name("points.gsi"))
+    fitted = json.loads(innage("fit", exported, "--json").stdout)
+    assert fitted["partitions"][0]["radius_m"] == pytest.approx(7, abs=3e-4)
+    assert tank_file.with_suffix(".surveys.db").exists()
+
+
+def test_killed_and_bumped_it_loses_nothing_and_stays_true(tmp_path):
+    outcome = trial(tmp_path, kills=2, courses=3, seed=1)
+    assert (outcome.kills, outcome.lost, outcome.voided_used) == (2, 0, 0)
+    assert outcome.acknowledged > 100
+    assert outcome.worst_off_wall_m < 0.004
+    assert abs(outcome.capacity_error) < 2e-4
+
+
+def test_commands_go_through_a_running_service_and_ctrl_c_pauses(tank_file):
+    station = station_in(shot_s=0.05)
+    with (
+        in_background(TcpPort(GeoComInterface(station).serve)) as link,
+        running(site := write_site(tank_file.parent, station_keys(link))) as service,
+    ):
+        start = ["start", site, "--tank-file", tank_file, "--instrument", "ts", "--every-shot"]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        with subprocess.Popen([*INNAGE, "survey", *start], **pipes) as process:
+            assert process.stderr.readline().startswith("shot 1 ")
+            process.send_signal(signal.SIGINT)
+            assert "innage survey resume" in process.communicate()[1]
+        assert service.get("/api/v1/surveys/1")["state"] == "paused"
+        station.shot_s = 0
+        survey("resume", site)
+        assert service.get("/api/v1/surveys/1")["state"] == "complete"
+
+
+def test_a_mistyped_reading_is_asked_for_again(tank_file):
+    typed = "36 90\n36 90 seven\n36.3000 90.0000 7,25\ns\n"
+    result = survey("start", tank_file, "--typed", "--angle-unit", "dms", input=typed, exit_code=1)
+    assert "Aim at the wall, about level, point 1 of 5 (Hz 36°00′, V 90°00′)" in result.stderr
+    assert result.stderr.count("warning:") == 2
+    first, second = json.loads(survey("status", tank_file, "--shots", "--json").stdout)["shots"]
+    assert (first["hz_deg"], first["slope_m"]) == pytest.approx((36.5, 7.25))
+    assert second["status"] == "skipped"
+
+
+def test_aims_are_shown_in_the_instruments_unit():
+    assert Display("gon").aim({"hz_deg": 90.0, "zenith_deg": None}) == " (Hz 100.00 gon)"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["start"], "give either --link, or --typed"),
+        (["start", "--link", "COM3"], "is not a link"),
+        (["start", "--instrument", "ts"], "needs a site file"),
+        (["start", "--typed", "--shell-temperature", "20"], "has no unit"),
+        (["resume"], "has no survey yet"),
+        (["export", "-o", "points.dxf"], "must end in .csv or .gsi"),
+        (["finish", "--in-service-from", "now"], "needs a site file"),
+    ],
+)
+def test_bad_input_is_named(tank_file, arguments, words):
+    assert words in survey(*arguments, tank_file, exit_code=2).stderr
+
+
+def test_the_simulator_names_the_kinds_of_fault():
+    result = innage("simulate", "total-station", "--fault", "gremlin@3")
+    assert result.exit_code == 2
+    assert "flat-battery" in result.stderr
