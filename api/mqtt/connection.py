@@ -8,6 +8,7 @@ import logging
 import math
 import socket
 import ssl
+import threading
 from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import asynccontextmanager
 from typing import NamedTuple
@@ -33,6 +34,8 @@ class Message(NamedTuple):
 
 class Connection(aiomqtt.Client):
     """Raises MqttError, or TimeoutError when the broker is silent."""
+
+    _dialling: threading.Event | None = None  # set when paho's thread has finished connecting
 
     async def send(self, messages: Iterable[Message]) -> None:
         """In order. Returns once the broker has them all."""
@@ -63,8 +66,28 @@ class Connection(aiomqtt.Client):
         for outcome in self._connected, self._disconnected:
             if not outcome.cancel() and not outcome.cancelled():
                 outcome.exception()
+        if self._dialling and not self._dialling.is_set():
+            await asyncio.to_thread(self._dialling.wait)
         await asyncio.sleep(0)  # lets paho's pending calls register the socket before it goes
         self._client._sock_close()
+
+    def _client_connect(self) -> None:
+        self._dialling = threading.Event()
+        try:
+            super()._client_connect()
+        finally:
+            self._dialling.set()
+
+
+class _TlsSocket(ssl.SSLSocket):
+    def do_handshake(self, block: bool = False) -> None:
+        """paho would wait a whole keep-alive for it, and leave the socket open on a failure."""
+        self.settimeout(TIMEOUT_S / 2)
+        try:
+            super().do_handshake(block)
+        except OSError:
+            self.close()
+            raise
 
 
 class Dialler:
@@ -90,6 +113,7 @@ class Dialler:
             clean_session=True,
             keepalive=_KEEPALIVE_S,
             timeout=math.inf,  # aiomqtt's own deadline can swallow a cancellation
+            max_inflight_messages=100,
             max_queued_incoming_messages=100,
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
             logger=_QUIET,
@@ -118,4 +142,5 @@ def _tls_context(settings: Mqtt) -> ssl.SSLContext:
             f"mqtt.{key}: cannot use {getattr(settings, key)} ({error}); "
             "certificates and keys must be PEM files with no passphrase"
         ) from None
+    context.sslsocket_class = _TlsSocket
     return context

@@ -55,10 +55,10 @@ class Outbox:
             queue.popleft()
         return bool(batch)
 
-    async def send_history(self, send: Send) -> None:
-        """Send the oldest batch, if there is one."""
+    async def send_history(self, send: Send) -> bool:
+        """Send the oldest batch. False if there is none."""
         if not self._may_hold_more:
-            return
+            return False
         try:
             self._may_hold_more = False
             through, batch = await self._backlog.oldest(BATCH)
@@ -72,6 +72,7 @@ class Outbox:
         except UnavailableError as error:
             self._may_hold_more = False
             self._report(str(error))
+        return self._may_hold_more
 
     def look_again(self) -> None:
         self._may_hold_more = True

@@ -109,16 +109,18 @@ class Session:
         replay_at = time.monotonic() + self._settings.replay_delay
         while not dialect.must_leave and not self._stopping:
             outbox.stirred.clear()
+            idle_s = _IDLE_S
             if not dialect.may_speak:
                 self._report("waiting for the primary host")
             elif dialect.must_announce or not outbox.is_live or self._site_changed:
                 await self._announce(connection)
-            elif time.monotonic() >= replay_at:
-                await outbox.send_history(historical)
-                replay_at = time.monotonic() + BATCH / self._settings.replay_per_second
+            elif (now := time.monotonic()) >= replay_at:
+                more = await outbox.send_history(historical)
+                replay_at = now + (BATCH / self._settings.replay_per_second if more else _IDLE_S)
+                idle_s = min(_IDLE_S, replay_at - time.monotonic())
             if not (dialect.may_speak and await outbox.send_live(live)):
                 with suppress(TimeoutError):
-                    async with asyncio.timeout(_IDLE_S):
+                    async with asyncio.timeout(idle_s):
                         await outbox.stirred.wait()
         if not dialect.must_leave:
             await outbox.send_live(live)
