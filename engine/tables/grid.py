@@ -39,7 +39,7 @@ class Grid:
         if self.ullage and self.table.reference_height_m is None:
             raise InputError(
                 "a table by ullage needs the reference height; "
-                "give reference_height in the tank file, or make the table by innage",
+                "give reference_height in the tank file, or --reference-height for a chart",
                 field="by",
             )
 

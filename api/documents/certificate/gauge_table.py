@@ -126,7 +126,7 @@ def _columns(step_m: float, words: Wording) -> int:
 
 def _fractions(step_m: float, words: Wording) -> list[float]:
     """A tape's least divisions within one step, or coarser ones if they would be too many."""
-    part_m, most = (INCH_M / 16, 16) if words.oilfield else (0.001, 10)
+    part_m, most = _division_m(words), 16 if words.oilfield else 10
     while step_m > most * part_m * (1 + 1e-9):
         part_m *= 2 if words.oilfield else 10
     return [part_m * count for count in range(1, math.ceil(step_m / part_m - 1e-9))]
@@ -137,7 +137,13 @@ def _row_label(reading_m: float, span_m: float, words: Wording) -> Cell:
         return Figure(round(reading_m / FOOT_M), 0, "ft")
     if not words.oilfield and math.isclose(span_m, 0.1):
         return Figure(round(reading_m, 2), 2, "m")
-    return words.level(reading_m)
+    divisions = span_m / _division_m(words)
+    on_the_tape = math.isclose(divisions, round(divisions))
+    return words.level(reading_m) if on_the_tape else words.gap.finer(1)(reading_m)
+
+
+def _division_m(words: Wording) -> float:
+    return INCH_M / 16 if words.oilfield else 0.001
 
 
 def _offset(length_m: float, words: Wording) -> str:

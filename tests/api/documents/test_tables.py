@@ -207,6 +207,11 @@ def test_oilfield_grid_by_ullage(tank):
     assert "Reference height 11 ft 5 13/16 in" in text
 
 
+def test_a_step_that_is_not_on_the_tape_is_not_rounded_to_it(tank):
+    text = pdf_text(render_table(tank, "pdf", Layout("oilfield", "m3", step_m=0.05)))
+    assert "19.6850 in 55.000 60.000" in text
+
+
 def test_workbook_has_the_grid_as_numbers(tank):
     sheet = workbook(render_table(tank, "xlsx"))["Volumes by innage"]
     row = next(row for row in sheet.values if row[0] == 0.5)
