@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections import Counter
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from itertools import product
 from pathlib import Path
 from typing import get_args
 
@@ -55,14 +56,14 @@ def _weight(kind):
     return {"late": 0.34, "reset": 0.02, "vanish": 0.01}.get(kind, 0.07)
 
 
-def _entries(name, link, unit, timeout_s, echo):
+def _entries(name, link, unit, timeout_s, every_s=0, echo=False):
     return f"""
 [[devices]]
 name = "{name}"
 driver = "modbus"
 link = "{link}"
 unit = {unit}
-every = "0 s"
+every = "{every_s} s"
 timeout = "{timeout_s} s"
 echo = {str(echo).lower()}
 registers.level = {{ table = "input", address = 100, type = "float32", unit = "m" }}
@@ -120,7 +121,7 @@ class Run:
 async def faulty_site(lines_per_wire, chance, timeout_s, seed):
     """`chance` is about the share of requests that meet a fault."""
     run, seeds = Run(), random.Random(seed)
-    text = '[site]\nname = "faults"\n'
+    text = ""
     async with AsyncExitStack() as stack:
         for line in range(lines_per_wire * len(WIRES)):
             wire, variant = WIRES[line % len(WIRES)], line // len(WIRES)
@@ -131,22 +132,46 @@ async def faulty_site(lines_per_wire, chance, timeout_s, seed):
             for unit, gauge in bus.units.items():
                 name = f"{wire}-{variant}-{unit}"
                 run.gauges[name] = gauge
-                text += _entries(name, port.url, unit, timeout_s, bus.echo)
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        (folder / "table.csv").write_text("level_m,volume_m3\n0,0\n10,1000\n")
-        (folder / "site.toml").write_text(text)
-        run.service = await stack.enter_async_context(open_service(load_site(folder / "site.toml")))
+                text += _entries(name, port.url, unit, timeout_s, echo=bus.echo)
+        run.service = await stack.enter_async_context(_running(text))
         run.service.board.subscribe(run.judge)
-        task = asyncio.create_task(run.service.run())
-        try:
-            yield run
-        finally:
-            task.cancel()
-            with suppress(asyncio.CancelledError):
-                await task
+        yield run
+
+
+@asynccontextmanager
+async def _running(entries):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "table.csv").write_text("level_m,volume_m3\n0,0\n10,1000\n")
+        (folder / "site.toml").write_text(f'[site]\nname = "faults"\n{entries}')
+        async with open_service(load_site(folder / "site.toml")) as service:
+            task = asyncio.create_task(service.run())
+            try:
+                yield service
+            finally:
+                task.cancel()
+                with suppress(asyncio.CancelledError):
+                    await task
+
+
+async def share_kept(wire, every_s, timeout_s, seconds=60):
+    """Of the polls due to seven units, from the start, while the eighth on their line is dead."""
+    units = {unit: Witness(0, timeout_s, unit) for unit in range(2, 9)}
+    async with ModbusBus(units).serving(wire) as port:
+        text = "".join(_entries(f"u{n}", port.url, n, timeout_s, every_s) for n in range(1, 9))
+        async with _running(text) as service:
+            await asyncio.sleep(seconds)
+            answered = min(d.polls - d.errors.total() for d in service.field.devices()[1:])
+    return min(1.0, answered / (seconds / every_s))
 
 
 async def main(polls, seed):
+    cases = list(product(WIRES, (1.0, 0.1), (0.5,)))
+    shares = await asyncio.gather(*(share_kept(*case) for case in cases))
+    for (wire, every_s, timeout_s), share in zip(cases, shares, strict=True):
+        print(
+            f"one of eight dead, {wire}, every {every_s} s, timeout {timeout_s} s: {share:.1%} kept"
+        )
     async with faulty_site(lines_per_wire=8, chance=0.08, timeout_s=0.05, seed=seed) as run:
         await run.reach(polls)
         down = await run.recover()
@@ -158,7 +183,7 @@ async def main(polls, seed):
         print(f"faults dealt: {dict(run.dealt())}\nerrors counted: {dict(errors)}")
         print(f"values marked good: {run.good}, of which wrong: {len(run.wrong)} {run.wrong[:5]}")
         print(f"devices that did not recover: {len(down)} of {len(run.gauges)}")
-        return bool(run.wrong or down)
+        return bool(run.wrong or down) or min(shares) < 0.9
 
 
 if __name__ == "__main__":

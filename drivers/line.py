@@ -102,7 +102,7 @@ class Line(asyncio.Protocol, asyncio.BufferedProtocol):
             self._quiet_until = time.monotonic() + max(pause_s, self._gap_s)
         return replies[0]
 
-    def distrust(self, request: Request, timeout_s: float = 0.0) -> None:
+    def distrust(self, request: Request, timeout_s: float) -> None:
         """Something has come for `request`, but its true reply may be still to come."""
         if request.sender is not None:
             self._owing[request.sender] = time.monotonic() + _QUIET_TIMEOUTS * timeout_s

@@ -124,7 +124,7 @@ class Poller:
         """Retry soon, unless that takes the line from devices that work."""
         doublings = min(self._failures - 1, 10)
         wait_s = min(_FIRST_RETRY_S * 2.0**doublings, _LONGEST_RETRY_S)
-        dead = sum(not other.status.online for other in self.neighbours if other is not self) + 1
+        dead = sum(other._failures > 0 for other in self.neighbours)
         if dead == len(self.neighbours):
             return wait_s
         cost_s = min(spent_s, self.channel.timeout_s)

@@ -1,5 +1,6 @@
 """A Modbus device on a line: reads its registers, and writes a command."""
 
+import asyncio
 import time
 from collections.abc import Sequence
 
@@ -12,6 +13,7 @@ from drivers.modbus.frames import REPLY_MAY_FOLLOW, RtuRequest, TcpRequest, exce
 from drivers.modbus.registers import Table
 from engine.quality import Reading
 
+_DOUBT_S = 0.3
 _READS: dict[Table, type[ModbusPDU]] = {
     "coil": bit_message.ReadCoilsRequest,
     "discrete": bit_message.ReadDiscreteInputsRequest,
@@ -84,7 +86,8 @@ class ModbusGauge:
             alike = reply == repeated and request is not earlier
             if alike and not self._alike[index]:
                 # Two blocks may hold the same, or the device may have sent its last reply twice.
-                self.channel.line.distrust(request)
+                # Let a true reply behind it pass, and ask again.
+                await asyncio.sleep(min(self.channel.timeout_s, _DOUBT_S))
                 reply = self._accepted(request, await self.channel.ask(request))
             self._alike[index] = alike and reply == repeated
             self._previous = request, reply

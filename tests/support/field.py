@@ -52,7 +52,7 @@ async def values(instrument):
 
 
 def scripted(wire, *answers):
-    """A port that gives each request its answer: bytes, or a list of bytes and pauses in seconds."""
+    """Gives each request its answer: bytes, or a list of bytes and pauses in seconds."""
     left = list(answers)
 
     async def talk(incoming, outgoing):

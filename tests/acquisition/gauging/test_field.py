@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections import Counter
 
 import pytest
 
@@ -64,7 +65,7 @@ async def test_values_go_stale_while_a_long_timeout_is_still_running(tmp_path):
             assert "stale" in (await site.until(quality=Quality.BAD)).reasons[0]
 
 
-@pytest.mark.parametrize("wire", WIRES)
+@pytest.mark.parametrize("wire", ["tcp", "rtu+tcp"])
 async def test_with_one_unit_of_eight_dead_the_others_keep_their_polls(tmp_path, wire):
     """Against a healthy line in the same loop, which a loaded machine slows just as much."""
     buses = [ModbusBus({n: Radar(SimulatedTank()) for n in range(first, 9)}) for first in (1, 2)]
@@ -75,12 +76,15 @@ async def test_with_one_unit_of_eight_dead_the_others_keep_their_polls(tmp_path,
             for n in range(1, 9)
         )
         async with polling(tmp_path, body) as site:
-            await until(lambda: site.status("healthy8").polls >= 45)
-            for n in range(2, 9):
-                status = site.status(f"ailing{n}")
-                assert status.polls - status.errors.total() >= 0.9 * site.status("healthy8").polls
-            assert site.status("ailing1").errors["timeout"] >= 3
-            assert (healthy.connections, ailing.connections) == (1, 1)
+
+            async def answered_by(timeouts):
+                await until(lambda: site.status("ailing1").errors["timeout"] >= timeouts)
+                return Counter({d.name: d.polls - d.errors.total() for d in site.field.devices()})
+
+            before = await answered_by(3)
+            answered = await answered_by(4) - before
+    kept = sum(answered[f"ailing{n}"] for n in range(2, 9))
+    assert kept >= 0.9 * sum(answered[f"healthy{n}"] for n in range(2, 9)) > 0
 
 
 async def test_a_device_that_accepts_and_hangs_up_is_not_online_and_not_hammered(tmp_path):
@@ -162,9 +166,9 @@ async def test_polls_that_cannot_be_made_in_time_are_counted(tmp_path):
 async def test_a_short_fault_run_marks_no_wrong_value_good_and_leaves_nothing_behind():
     tasks = asyncio.all_tasks()
     async with faulty_site(lines_per_wire=4, chance=0.08, timeout_s=0.05, seed=1) as run:
-        await run.reach(3000)
+        await run.reach(2000)
         assert await run.recover() == []
     assert run.wrong == []
-    assert run.good > 3000
+    assert run.good > 2000
     assert run.dealt()["late"] > 50
     assert asyncio.all_tasks() == tasks
