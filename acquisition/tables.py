@@ -112,7 +112,8 @@ class TableRegister:
         query = select(issued_tables.c.certificate).where(
             issued_tables.c.id == self.by_id(table_id).id
         )
-        return await self._database.read(lambda connection: connection.scalar(query))
+        pdf: bytes | None = await self._database.read(lambda connection: connection.scalar(query))
+        return pdf
 
     async def _store(
         self, issues: list[dict[str, Any]], tables: dict[str, tuple[CapacityTable, str]]

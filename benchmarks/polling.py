@@ -82,7 +82,7 @@ def modpoll_rate(gauges: list[Gauge], seconds: float) -> float:
                     rounds.append(time.monotonic())
                     if rounds[-1] - rounds[0] > seconds:
                         break
-                elif rounds:
+                elif " | E | " in line:
                     raise RuntimeError(f"modpoll: {line}")
     return (len(rounds) - 1) * len(round_of) / (rounds[-1] - rounds[0])
 

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from itertools import product
 
 from acquisition.config.history import History
 from acquisition.health import Health
@@ -71,12 +72,16 @@ class Recorder:
         await self._until_done(partial(rollups.roll_up, site_id=self._database.site_id))
 
     async def prune(self, now: float) -> None:
-        for tank_id in list(self._last):
-            tank = {"site_id": self._database.site_id, "tank_id": tank_id, "now": now}
-            if keep_s := self.settings.keep_readings:
-                await self._until_done(partial(retention.remove_readings, keep_s=keep_s, **tank))
-            if keep_s := self.settings.keep_minutes:
-                await self._until_done(partial(retention.remove_minutes, keep_s=keep_s, **tank))
+        rules = [
+            (retention.remove_readings, self.settings.keep_readings),
+            (retention.remove_minutes, self.settings.keep_minutes),
+        ]
+        site_id = self._database.site_id
+        for (remove, keep_s), tank_id in product(rules, self._last):
+            if keep_s:
+                await self._until_done(
+                    partial(remove, site_id=site_id, tank_id=tank_id, now=now, keep_s=keep_s)
+                )
 
     async def _keep_flushing(self, stopping: asyncio.Event) -> None:
         while not stopping.is_set():

@@ -1,6 +1,7 @@
 """Minute and hour summaries of history, and the trends that are read from them."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from sqlalchemy import (
@@ -8,7 +9,6 @@ from sqlalchemy import (
     Column,
     ColumnElement,
     Connection,
-    Row,
     case,
     cast,
     func,
@@ -154,7 +154,7 @@ def _merged(old: Column[Any], new: ColumnElement[Any]) -> ColumnElement[Any]:
     return old + new
 
 
-def _bucket(row: Row[Any]) -> Bucket:
+def _bucket(row: Sequence[Any]) -> Bucket:
     readings, uncertain, bad, first_time, last_time, least_m, most_m, *rest = row
     sums, counts = rest[: len(TRENDED)], rest[len(TRENDED) : -1]
     means = {

@@ -17,7 +17,7 @@ from acquisition.surveys.settings import Settings
 from acquisition.surveys.tank_copy import copy_tank_file
 from api.cli.demonstration import instruments, story
 from api.cli.demonstration.past import record_past
-from api.cli.fit import _print_partitions as print_partitions
+from api.cli.fit import print_partitions
 from api.cli.logs import start_logging
 from api.documents.tables import render_table
 from api.hosting import host

@@ -16,7 +16,7 @@ _POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-in
 _UNITS = {
     "name": "units",
     "in": "query",
-    "description": "`oilfield` converts figures and renames their keys: `gsv_m3` to `gsv_bbl`.",
+    "description": "`oilfield` converts figures, and renames the keys shown here: `_m3` to `_bbl`.",
     "schema": {"type": "string", "enum": ["metric", "oilfield"], "default": "metric"},
 }
 

@@ -104,7 +104,8 @@ class CapacityTable:
     @classmethod
     def from_dict(cls, plain: dict[str, Any]) -> "CapacityTable":
         roof = plain.get("roof")
-        return cls(**plain | {"roof": roof and FloatingRoof(**roof)})
+        plain = plain | {"roof": roof and FloatingRoof(**roof)}
+        return cls(**plain)
 
     def _row_above(self, level_m: float) -> int:
         levels = self.levels_m
