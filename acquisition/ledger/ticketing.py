@@ -99,10 +99,8 @@ async def void_ticket(service: Service, number: int, by: str, note: str) -> tupl
 def _draft(past: Past, order: TicketOrder, signature: Signature) -> tuple[Ticket, dict[str, Dip]]:
     """The ticket, and the new dips that are written on it."""
     ends = {name: _end(past, name, getattr(order, name), signature.by) for name in _ENDS}
-    opened, closed = (end.observation.time for end in ends.values())
-    if closed - opened < 1:
-        raise InputError("the closing gauge must come after the opening gauge", "closing.time")
-    settings = past.settings_at(closed, None)
+    _check_pair(ends["opening"].observation, ends["closing"].observation)
+    settings = past.settings_at(ends["closing"].observation.time, None)
     if settings.product:
         order.analysis.check_suits(settings.product)
     product = settings.product and order.analysis.applied_to(settings.product)
@@ -132,6 +130,19 @@ def _draft(past: Past, order: TicketOrder, signature: Signature) -> tuple[Ticket
         corrects=signature.corrects,
     )
     return ticket, {name: end.dip for name, end in ends.items() if end.dip and not end.dip.id}
+
+
+def _check_pair(opening: Observation, closing: Observation) -> None:
+    """An older dip's value must not stand in at one end: the difference would count as oil."""
+    if closing.time - opening.time < 1:
+        raise InputError("the closing gauge must come after the opening gauge", "closing.time")
+    for name, this, other in (("opening", opening, closing), ("closing", closing, opening)):
+        if this.temperature is None:
+            raise InputError(f"the {name} gauge needs a temperature", f"{name}.temperature")
+        if this.water_level is None and other.water_level is not None:
+            raise InputError(
+                "give the water cut at both gauges, or at neither", f"{name}.water_level"
+            )
 
 
 def _end(past: Past, name: str, given: HandGauging | int, by: str) -> _End:

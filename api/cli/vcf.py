@@ -4,7 +4,7 @@ from typing import get_args
 
 import click
 
-from api.cli.console import Quantity, figure, json_option, print_json, print_table
+from api.cli.console import Quantity, figure, json_option, print_json, print_table, warn
 from engine.errors import InputError
 from engine.petroleum.api1980 import Api1980
 from engine.petroleum.api2004 import Api2004
@@ -59,6 +59,7 @@ def command(
         else Api2004(product, stated, base, alpha, pressure if observed else 0.0)
     )
     ctl, cpl = liquid.ctl(temperature), liquid.cpl(temperature, pressure)
+    warn(*liquid.cautions(temperature))
     factors = {"ctl": ctl, "cpl": cpl, "ctpl": ctl * cpl}
     if as_json:
         print_json({"base_density_kg_m3": liquid.base_density_kg_m3, **factors})

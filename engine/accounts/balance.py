@@ -60,6 +60,7 @@ class _Use(Enum):
     PRODUCTION = auto()
     TICKETED = auto()
     UNTICKETED = auto()
+    DRAINED = auto()  # water alone was drawn
     UNEXPLAINED = auto()
 
 
@@ -153,13 +154,19 @@ class Activity:
         if flow and not flow.interrupted:
             if self._is_ticketed(flow) or (transfer and (transfer.nsv_m3 > 0) == flow.rising):
                 return _Use.TICKETED
-            return _Use.PRODUCTION if flow.rising else _Use.UNTICKETED
+            if flow.rising:
+                return _Use.PRODUCTION
+            return _Use.UNTICKETED if self._took_oil(flow, noise_m3) else _Use.DRAINED
         if transfer:
             return _Use.TICKETED
         if change_m3 > (0.0 if flow and flow.rising else noise_m3):
             return _Use.PRODUCTION
         drawn = flow and not flow.rising and change_m3 < -noise_m3
         return _Use.UNTICKETED if drawn else _Use.UNEXPLAINED
+
+    def _took_oil(self, draw: Flow, noise_m3: float) -> bool:
+        first, last = self.point_at(draw.span.start), self.point_at(draw.span.end)
+        return bool(first and last and first.stock.nsv_m3 - last.stock.nsv_m3 > noise_m3)
 
     def _is_ticketed(self, flow: Flow) -> bool:
         """Times on tickets are rough, so tickets that cover most of a movement take it all."""

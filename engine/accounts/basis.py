@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import inf
 from operator import attrgetter
 from typing import NamedTuple, TypeVar
@@ -76,14 +77,22 @@ class Basis:
     def terms(self, time: float, known_at: float = inf) -> Terms:
         """What held at `time`, by what had been entered at `known_at`."""
         settings, product_since = self._settings_at(time)
-        samples = _latest(self.samples, SAMPLE_VALUES, time, known_at)
+        samples = _latest(self._samples_giving, time, known_at)
         samples = {name: s for name, s in samples.items() if s.time >= product_since}
         if product := settings.product:
             for sample in sorted(samples.values(), key=attrgetter("time", "id")):
                 product = sample.applied_to(product)
             settings = replace(settings, product=product)
-        dips = _latest(self.dips, DIP_VALUES, time, known_at)
+        dips = _latest(self._dips_giving, time, known_at)
         return Terms(settings, samples, dips, *self._steady_around(time))
+
+    @cached_property
+    def _samples_giving(self) -> dict[str, list[Sample]]:
+        return _by_value(self.samples, SAMPLE_VALUES)
+
+    @cached_property
+    def _dips_giving(self) -> dict[str, list[Dip]]:
+        return _by_value(self.dips, DIP_VALUES)
 
     def _settings_at(self, time: float) -> tuple[Settings, float]:
         """With the time that the product was last changed, which ends the older samples."""
@@ -104,16 +113,14 @@ class Basis:
         return since, until
 
 
-def _latest(
-    entries: Sequence[_Entry], names: Sequence[str], time: float, known_at: float
-) -> dict[str, _Entry]:
-    found: dict[str, _Entry] = {}
-    for index in reversed(range(bisect_right(entries, time, key=_time))):
-        entry = entries[index]
-        if entry.stood_at(known_at):
-            for name in names:
-                if getattr(entry, name) is not None:
-                    found.setdefault(name, entry)
-            if len(found) == len(names):
-                break
+def _by_value(entries: Sequence[_Entry], names: Sequence[str]) -> dict[str, list[_Entry]]:
+    return {name: [each for each in entries if getattr(each, name) is not None] for name in names}
+
+
+def _latest(giving: dict[str, list[_Entry]], time: float, known_at: float) -> dict[str, _Entry]:
+    found = {}
+    for name, entries in giving.items():
+        earlier = (entries[i] for i in reversed(range(bisect_right(entries, time, key=_time))))
+        if entry := next((each for each in earlier if each.stood_at(known_at)), None):
+            found[name] = entry
     return found

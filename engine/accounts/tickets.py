@@ -109,9 +109,6 @@ def quantities_between(
     kind: GaugedKind, opening: Gauge, closing: Gauge, settings: Settings, unit: TicketUnit
 ) -> Quantities:
     first, last = _stock(opening, "opening", settings), _stock(closing, "closing", settings)
-    if (opening.inventory.free_water_m3 is None) != (closing.inventory.free_water_m3 is None):
-        end = "opening" if opening.inventory.free_water_m3 is None else "closing"
-        raise InputError("give the water cut at both gauges, or at neither", f"{end}.water_level")
     moved = first.minus(last) if kind == "delivery" else last.minus(first)
     if (moved.tov_m3 if kind == "well-test" else moved.nsv_m3) <= 0:
         way = "less" if kind == "delivery" else "more"

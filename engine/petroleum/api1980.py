@@ -16,6 +16,9 @@ from engine.units import WATER_60F_KG_M3
 STANDARD = "API 2540-1980"
 
 _WATER_1980_KG_M3 = 999.012
+# The printed tables start at -18 °C. Measurement Canada carries the same equation lower.
+_COLDEST_PRINTED_C = -18
+_COLDEST_C = -40
 
 
 class _Band(NamedTuple):
@@ -76,17 +79,17 @@ class Api1980(Liquid):
         self._alpha_per_c = self._alpha(self._density)
         gravity = api_gravity(self._density)
         self._hottest_c = 150 if gravity <= 40 else 125 if gravity <= 50 else 95
-        check_temperature(at_c, -18, self._hottest_c, STANDARD)
+        check_temperature(at_c, _COLDEST_C, self._hottest_c, STANDARD)
         self._base_vcf = self._vcf(self._alpha_per_c, base_c)
         self.base_density_kg_m3 = self._density * self._base_vcf
 
     def ctl(self, temperature_c: float) -> float:
-        check_temperature(temperature_c, -18, self._hottest_c, STANDARD)
+        check_temperature(temperature_c, _COLDEST_C, self._hottest_c, STANDARD)
         return self._vcf(self._alpha_per_c, temperature_c) / self._base_vcf
 
     def ticket_ctl(self, temperature_c: float) -> float:
         """As printed: the inputs are rounded first, and the factor has four decimals."""
-        check_temperature(temperature_c, -18, self._hottest_c, STANDARD)
+        check_temperature(temperature_c, _COLDEST_C, self._hottest_c, STANDARD)
         if self._in_fahrenheit:
             density = density_of_gravity(round_to(api_gravity(self._density), 0.1))
         else:
@@ -94,6 +97,11 @@ class Api1980(Liquid):
         temperature_c = round_temperature(temperature_c, self._base_c)
         alpha = self._alpha(density)
         return round_to(self._vcf(alpha, temperature_c) / self._vcf(alpha, self._base_c), 1e-4)
+
+    def doubt(self, temperature_c: float) -> str | None:
+        if temperature_c >= _COLDEST_PRINTED_C:
+            return None
+        return "the 1980 tables are extrapolated below -18 degC"
 
     def _vcf(self, alpha_per_c: float, temperature_c: float) -> float:
         growth = alpha_per_c * (temperature_c - self._table_c)
@@ -111,7 +119,7 @@ class Api1980(Liquid):
 
     def _table_density(self, observed: float, temperature_c: float) -> float:
         """Tables 53 and 5, without the hydrometer's correction. Bisection copes with band edges."""
-        check_temperature(temperature_c, -18, 150, STANDARD)
+        check_temperature(temperature_c, _COLDEST_C, 150, STANDARD)
 
         def excess(density: float) -> float:
             return density * self._vcf(self._alpha(density), temperature_c) - observed

@@ -119,7 +119,7 @@ class Battery(Liquid):
         return f"the β curve holds only from {curve.lowest_c:.4g} to {curve.highest_c:.4g} degC"
 
     def cautions(self, temperature_c: float) -> tuple[str, ...]:
-        cautions = [self.doubt(temperature_c)]
+        cautions = list(super().cautions(temperature_c))
         if self._glaso and self._glaso[0] < glaso.LOWEST_PSIA:
             cautions.append(
                 f"the vapour pressure is below the range of Glasø's data, {glaso.LOWEST_PSIA} psia "
@@ -132,4 +132,4 @@ class Battery(Liquid):
                 "if the given Bo came from a correlation, it already holds thermal expansion, "
                 "and β counts it twice"
             )
-        return tuple(filter(None, cautions))
+        return tuple(cautions)

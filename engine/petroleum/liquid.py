@@ -38,7 +38,8 @@ class Liquid(ABC):
         return None
 
     def cautions(self, temperature_c: float) -> tuple[str, ...]:
-        return ()
+        doubt = self.doubt(temperature_c)
+        return (doubt,) if doubt else ()
 
 
 def check_temperature(temperature_c: float, low_c: float, high_c: float, standard: str) -> None:

@@ -1,0 +1,124 @@
+import pytest
+
+from acquisition.store import retention
+from tests.support.books import DAY, START, at, dip, ramps
+
+TERMS = ("opening_m3", "production_m3", "deliveries_m3", "closing_m3", "imbalance_m3")
+FILL_THEN_LOAD = ramps((2, 2.0), (10, 6.0), (14, 6.0), (15, 3.0))
+
+
+def terms(report):
+    return pytest.approx([report["balance"][name] for name in TERMS], abs=1e-6)
+
+
+async def deliver(books, opening, closing, tank_id="T1"):
+    ticket = {"kind": "delivery", "opening": dip(*opening), "closing": dip(*closing)}
+    await books.post(f"/tanks/{tank_id}/tickets", ticket)
+
+
+async def test_a_draw_is_unticketed_until_its_ticket_comes_even_with_rough_times(books):
+    books.feed(-1, 25, FILL_THEN_LOAD)
+    day = await books.day()
+    assert terms(day) == [200, 400, 300, 300, 0]
+    assert day["balance"]["unticketed_m3"] == pytest.approx(300)
+    await deliver(books, (14.2, 6.0), (14.9, 3.0))
+    day = await books.day()
+    assert terms(day) == [200, 400, 300, 300, 0]
+    assert (day["balance"]["unticketed_m3"], day["balance"]["quality"]) == (0, "good")
+    assert (day["warnings"], day["gaps"]) == ([], [])
+
+
+async def test_a_short_ticket_is_an_imbalance(books):
+    books.feed(-1, 25, FILL_THEN_LOAD)
+    await deliver(books, (13.9, 6.0), (15.1, 3.2))
+    day = await books.day()
+    assert terms(day) == [200, 400, 280, 300, -20]
+    assert "ticket 1 disagrees" in day["warnings"][0]
+
+
+async def test_a_slow_leak_is_an_imbalance_and_a_slow_well_is_production(books):
+    books.feed(-1, 49, ramps((0, 5.0), (24, 4.98), (48, 5.0)))
+    assert terms(await books.day()) == [500, 0, 0, 498, -2]
+    next_day = await books.get("/reports/2025-03-04", tank="T1")
+    assert next_day["balance"]["production_m3"] == pytest.approx(2, abs=0.05)
+
+
+async def test_the_contract_hour_splits_a_ticket_as_the_gauge_saw_it(books):
+    books.feed(-1, 49, ramps((23.5, 6.0), (25.5, 2.0)))
+    await deliver(books, (20, 6.0), (26, 2.0))
+    day = await books.day()
+    assert terms(day) == [600, 0, 100, 500, 0]
+    assert (day["tickets"][0]["nsv_m3"], "partly outside" in day["warnings"][0]) == (400, True)
+    assert terms(await books.get("/reports/2025-03-04", tank="T1")) == [500, 0, 300, 200, 0]
+
+
+async def test_drawing_from_a_tank_that_is_filling_is_warned_of(books):
+    books.feed(-1, 25, ramps((0, 2.0), (10, 6.0), (11, 3.0), (24, 8.0)))
+    assert "drawn while the tank was filling" in (await books.day())["warnings"][0]
+
+
+async def test_a_failed_gauge_and_a_stopped_service_both_show_as_gaps(books):
+    books.feed(-1, 4, 5.0)
+    books.feed(4.1, 5.9, None)
+    books.feed(6, 22, 5.0)
+    books.feed(26, 27, 5.0)
+    day = await books.day()
+    assert [(gap["start"][11:16], gap["end"][11:16], gap["reason"]) for gap in day["gaps"]] == [
+        ("04:00", "06:00", "no reply"),
+        ("22:00", "00:00", "no readings were stored"),
+    ]
+    assert (day["balance"]["gap_s"], day["balance"]["quality"]) == (4 * 3600, "uncertain")
+
+
+async def test_what_is_not_known_is_null_and_the_totals_say_so(books):
+    books.feed(-1, 25, 5.0)
+    report = await books.get(f"/reports/{DAY}")
+    assert report["tanks"][1]["balance"]["closing_m3"] is None
+    assert (report["balance"]["closing_m3"], report["balance"]["quality"]) == (500, "bad")
+    assert "tank D1 has no figures" in report["warnings"][0]
+    month = await books.get("/reports/2025-03", tank="T1")
+    assert [day["balance"]["closing_m3"] for day in month["days"][:5]] == [
+        None,
+        500,
+        500,
+        500,
+        None,
+    ]
+
+
+async def test_a_tank_with_no_gauge_is_reported_from_its_dips(books):
+    await books.post("/tanks/D1/dips", dip(0, 2.0))
+    await deliver(books, (10, 5.0), (11, 3.0), "D1")
+    await books.post("/tanks/D1/dips", dip(24, 4.5))
+    day = await books.day("D1")
+    assert terms(day) == [200, 450, 200, 450, 0]
+    assert (day["balance"]["quality"], day["gaps"]) == ("good", [])
+
+
+async def test_a_report_outlives_its_raw_readings(books):
+    books.feed(-1, 60, FILL_THEN_LOAD)
+    await books.day()
+    database = books.service.database
+    await database.write(
+        lambda c: retention.remove_readings(c, database.site_id, "T1", START + 60 * 3600, 86400)
+    )
+    day = await books.day()
+    assert terms(day) == [200, 400, 300, 300, 0]
+    assert "raw readings have been removed" in day["warnings"][0]
+
+
+async def test_a_report_downloads(books):
+    books.feed(-1, 25, FILL_THEN_LOAD)
+    response = await books.client.get(f"/api/v1/reports/{DAY}/file?format=csv&tank=T1")
+    assert "400.000" in response.text
+    assert f"T1-{DAY}.csv" in response.headers["content-disposition"]
+
+
+async def test_periods_that_cannot_be_reported_are_refused(books):
+    for path, status in [
+        ("/reports/2150-01", 422),
+        (f"/reports/{DAY}?group=west", 404),
+        (f"/tanks/T1/production?from={at(1)}&to={at(1)}", 422),
+        ("/tanks/T1/production?from=0", 422),
+    ]:
+        assert (await books.client.get(f"/api/v1{path}")).status_code == status

@@ -1,0 +1,102 @@
+import asyncio
+
+import pytest
+
+from tests.support.books import at, books_in, dip, ramps
+
+PATH = "/tanks/D1/tickets"
+
+
+def delivery(opening=(1, 5.0), closing=(2, 3.0), **more):
+    return {"kind": "delivery", "opening": dip(*opening), "closing": dip(*closing), **more}
+
+
+async def test_a_lease_run_ticket_rounds_in_barrels(tmp_path):
+    (tmp_path / "t1.csv").write_text("level_ft,volume_bbl\n0,0\n20,400\n")
+    ticket = {
+        "kind": "delivery",
+        "opening": {"time": at(1), "readings": ["14 ft 6 in"] * 2, "temperature": "78 degF"},
+        "closing": {"time": at(2), "readings": ["5 ft 6 in"] * 2, "temperature": "76 degF"},
+        "density": "36.5 API",
+        "observed_at": "75 degF",
+        "hydrometer": "60F",
+        "sediment_water": "0.3 %",
+    }
+    async with books_in(tmp_path, site='base_temperature = "60 degF"') as books:
+        await books.post(PATH, ticket)
+        issued = await books.get("/tickets/1", units="oilfield")
+    # 290 × 0.99143 − 110 × 0.99238, then × 0.997
+    assert (issued["opening"]["ctl"], issued["closing"]["ctl"]) == (0.99143, 0.99238)
+    figures = [issued[name] for name in ("base_density_api", "gsv_bbl", "nsv_bbl")]
+    assert figures == pytest.approx([35.3, 178.35, 177.82], abs=1e-9)
+
+
+async def test_a_ticket_never_changes_and_a_correction_names_it(tmp_path, database_url):
+    async with books_in(tmp_path, database=database_url) as books:
+        first = await books.post(PATH, delivery())
+        await books.post("/tanks/D1/samples", {"time": at(0), "sediment_water": "2 %"})
+        assert await books.post(PATH, delivery(), 200) == first
+        assert (await books.refusal(PATH, delivery(closing=(2, 3.5)), 409))[0] == "opening.time"
+
+        second = await books.post(PATH, delivery(closing=(2, 3.5), corrects=1))
+        assert (second["number"], second["corrects"], second["nsv_m3"]) == (2, 1, 147)
+        assert await books.get("/tickets/1") == first | {"corrected_by": 2}
+        assert (await books.get("/tanks/D1"))["level_m"] == 3.5
+        assert (await books.refusal(PATH, delivery(corrects=1), 409))[0] == "corrects"
+        assert (await books.day("D1"))["balance"]["deliveries_m3"] == 147
+
+        await books.post("/tickets/2/void", {"note": "wrong lease"})
+        assert (await books.day("D1"))["balance"]["deliveries_m3"] == 0
+        assert [each["nsv_m3"] for each in await books.get("/tickets")] == [200, 147, 0]
+
+
+async def test_tickets_sent_at_once_are_numbered_without_holes_or_twins(books):
+    loads = [delivery((hour, 9.0 - hour), (hour + 1, 8.0 - hour)) for hour in range(4)]
+    await asyncio.gather(*(books.client.post(f"/api/v1{PATH}", json=load) for load in loads * 2))
+    assert [ticket["number"] for ticket in await books.get("/tickets")] == [1, 2, 3, 4]
+    assert len(await books.get("/tanks/D1/dips")) == 5
+
+
+async def test_a_refused_ticket_names_its_field_and_leaves_nothing(books):
+    await books.post("/tanks/D1/dips", dip(0, 5.0, water_level="0.1 m"))
+    await books.post("/tanks/D1/dips", dip(9, 1.0))
+    for ticket, field, status in [
+        (delivery(closing=(0.5, 3.0)), "closing.time", 422),
+        (delivery(closing=(2, 6.0)), "closing", 422),
+        (delivery() | {"closing": dip(2, 3.0, water_level="4 m")}, "closing.water_level", 422),
+        (delivery() | {"closing": dip(2, 3.0, water_level="1 m")}, "opening.water_level", 422),
+        (delivery() | {"closing": dip(2, 3.0, temperature=None)}, "closing.temperature", 422),
+        (delivery() | {"opening": {"time": at(1)}}, "opening.readings", 422),
+        (delivery() | {"opening": {}}, "opening.time", 422),
+        (delivery() | {"opening": {"dip": 7}}, "opening.dip", 404),
+        (delivery() | {"opening": dip(1, 5.0) | {"dip": 1}}, "opening.dip", 422),
+        (delivery(kind="well-test"), "party", 422),
+        (delivery(closing=(9, 3.0)), "closing.time", 409),  # found after the opening is written
+    ]:
+        assert (await books.refusal(PATH, ticket, status))[0] == field
+    assert await books.get("/tickets") == []
+    assert len(await books.get("/tanks/D1/dips")) == 2
+
+
+async def test_a_well_test_gives_oil_and_water_per_day(books):
+    opening = await books.post("/tanks/D1/dips", dip(0, 2.0, water_level="0.1 m"))
+    closing = dip(6, 2.5, water_level="0.2 m")
+    test = {"kind": "well-test", "party": "W-7", "opening": {"dip": opening["id"]}}
+    issued = await books.post(PATH, test | {"closing": closing})
+    assert (issued["oil_m3_d"], issued["water_m3_d"]) == (160, 40)
+    day = await books.day("D1")
+    assert day["balance"]["production_m3"] == pytest.approx(40)
+    assert [(line["party"], line["oil_m3_d"]) for line in day["tickets"]] == [("W-7", 160)]
+
+
+async def test_a_ticket_may_rest_on_the_automatic_gauge(books):
+    books.feed(0, 4, ramps((1, 2.0), (3, 6.0)))
+    receipt = {"kind": "receipt", "opening": {"time": at(0.5)}, "closing": {"time": at(3.5)}}
+    issued = await books.post("/tanks/T1/tickets", receipt)
+    assert (issued["nsv_m3"], issued["mass_kg"], issued["opening"]["source"]) == (
+        400,
+        340_000,
+        "gauge",
+    )
+    balance = (await books.day())["balance"]
+    assert (balance["receipts_m3"], balance["production_m3"]) == (400, 0)
