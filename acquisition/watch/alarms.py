@@ -1,7 +1,6 @@
 """The site's alarms: their states, what operators do to them, and their journal."""
 
 import asyncio
-import logging
 import time
 from collections import deque
 from collections.abc import Callable
@@ -18,8 +17,6 @@ from acquisition.watch.saving import keep_saving
 from engine.errors import ConflictError, InputError, NotFoundError, UnavailableError
 from engine.inventory.state import TankState
 from engine.watch.alarms import PRIORITIES, Alarm, Entry, Event, Kind
-
-log = logging.getLogger(__name__)
 
 LONGEST_SHELVING_S = 7 * 86400.0
 _MOST_UNSAVED = 50_000
@@ -219,7 +216,6 @@ class Alarms:
         alarm = entry.alarm
         self._keep(alarm)
         self._changed.add((alarm.tank_id, alarm.kind))
-        log.debug("%s alarm of %s %s", alarm.kind, alarm.tank_id, entry.event)
         for listener in tuple(self._listeners):
             listener(entry)
 

@@ -11,6 +11,7 @@ PROBE = 1234.5678
 NO_AGE = 0xFFFF
 
 DIRECTIONS = ("unknown", "at-rest", "filling", "drawing")
+# Spelt out here, so that a new kind of alarm cannot move a bit.
 ALARM_BITS = (
     "high-high",
     "high",

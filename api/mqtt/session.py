@@ -43,7 +43,6 @@ class Session:
 
     async def run(self) -> None:
         """Until cancelled; then it takes leave of the broker, and stores what is left."""
-        await self._outbox.load()
         connecting = asyncio.create_task(self._keep_connected())
         try:
             while not (await asyncio.wait([connecting], timeout=_STORE_EVERY_S))[0]:
@@ -59,6 +58,7 @@ class Session:
                 connecting.result()
 
     async def _keep_connected(self) -> None:
+        await self._outbox.load()
         failures = 0
         while not self._stopping:
             started = time.monotonic()

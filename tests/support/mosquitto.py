@@ -46,10 +46,6 @@ class Mosquitto:
         self._process.terminate()
         self._process.wait()
 
-    def kill(self):
-        self._process.kill()
-        self._process.wait()
-
     def freeze(self):
         self._process.send_signal(signal.SIGSTOP)
 
@@ -73,8 +69,8 @@ class Subscriber:
 
     def __init__(self, broker, topic="#", name="subscriber"):
         self.messages = []
-        self._port, subscribed = broker.port, threading.Event()
-        self._subscribed = subscribed
+        self._port = broker.port
+        self._subscribed = subscribed = threading.Event()
         self.client = paho.Client(paho.CallbackAPIVersion.VERSION2, name, clean_session=False)
         self.client.reconnect_delay_set(0.05, 0.05)
         self.client.on_connect = lambda client, *_: client.subscribe(topic, qos=1)

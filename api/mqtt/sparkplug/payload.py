@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 REBIRTH = "Node Control/Rebirth"
@@ -57,24 +58,33 @@ def asks_for_rebirth(payload: bytes) -> bool:
 
 
 def _metric(metric: Metric) -> bytes:
-    return b"".join(
-        (
-            _field(1, metric.name),
-            _field(3, metric.time_ms),
-            _field(4, metric.datatype),
-            _field(5, metric.historical or None),
-            _field(7, metric.value is None or None),
-            _field(9, _properties(metric) or None),
-            _value(_VALUE_FIELDS[metric.datatype], metric.datatype, metric.value),
-        )
+    name, datatype, value, time_ms, quality, unit, historical = metric
+    return (
+        _repeated_field(1, name)
+        + _repeated_field(3, time_ms)
+        + _description(datatype, historical, value is None, quality, unit)
+        + _value(_VALUE_FIELDS[datatype], datatype, value)
     )
 
 
-def _properties(metric: Metric) -> bytes:
+@lru_cache(maxsize=256)
+def _repeated_field(number: int, value: str | int | None) -> bytes:
+    return _field(number, value)
+
+
+@lru_cache(maxsize=256)
+def _description(
+    datatype: Datatype, historical: bool, null: bool, quality: int | None, unit: str | None
+) -> bytes:
+    flags = _field(5, historical or None) + _field(7, null or None)
+    return _field(4, datatype) + flags + _field(9, _properties(quality, unit) or None)
+
+
+def _properties(quality: int | None, unit: str | None) -> bytes:
     keys = values = b""
     for key, datatype, value in (
-        ("Quality", Datatype.INT32, metric.quality),
-        ("engUnit", Datatype.STRING, metric.unit),
+        ("Quality", Datatype.INT32, quality),
+        ("engUnit", Datatype.STRING, unit),
     ):
         if value is not None:
             keys += _field(1, key)
