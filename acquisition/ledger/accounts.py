@@ -107,9 +107,9 @@ class Accounts:
             yield "days with no figures are left out of the sums"
         for transfer in self._activity.disagreeing(self.period):
             yield f"ticket {transfer.number} disagrees with the tank's readings; see the imbalance"
-        for span, _, number in self._activity.transfers:
+        for span, _, n in self._activity.transfers:
             if 0 < span.overlap_s(self.period) < span.end - span.start:
-                yield f"ticket {number} lies partly outside this period; only the part inside counts"
+                yield f"ticket {n} lies partly outside this period; only the part inside counts"
         if self._activity.drawn_while_filling(self.period):
             yield "oil was drawn while the tank was filling; what came in meanwhile is not counted"
 
@@ -117,7 +117,7 @@ class Accounts:
         for time in (self.period.start, *(day.end for day in self.days)):
             settings, temperature_c = self.settings_at(time), self.stock_at(time).temperature_c
             if settings.base_c != self.past.site.base_temperature:
-                yield f"some of these volumes are at the base of the time, {settings.base_c:.4g} degC"
+                yield f"some volumes are at the base of the time, {settings.base_c:.4g} degC"
             if settings.product and not isnan(temperature_c):
                 with suppress(InputError):
                     yield from settings.product.liquid(settings.base_c).cautions(temperature_c)

@@ -38,9 +38,9 @@ async def explain(service: Service, tank: Tank, time: float | None) -> Explanati
     def work(past: Past) -> Explanation | None:
         if time is not None:
             return explanation_at(past, time)
-        if live and (live.observation.sources or not tank.level):
+        if live and (live.inventory.level_m is not None or not tank.level):
             return _of_state(past, live, live.time)
-        # Nothing has been polled: the command runs with the service stopped.
+        # A failed gauge is in history too. With the service stopped, this is its last reading.
         return explanation_at(past, past.now) or (live and _of_state(past, live, live.time))
 
     explanation = await in_past(service, tank, work)

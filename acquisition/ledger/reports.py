@@ -8,6 +8,7 @@ from acquisition.config.site import Site, Tank
 from acquisition.ledger.accounts import Accounts
 from acquisition.ledger.explain import explanation_at
 from acquisition.ledger.past import Past, calendar_of, catch_up, in_past
+from acquisition.ledger.stocks import DIP_REACH_S
 from acquisition.service import Service
 from engine.accounts.balance import Span, over_tanks
 from engine.accounts.production import Contents, Production, Yield, production_of
@@ -119,7 +120,6 @@ def _tank_report(past: Past, period: Span, original: bool) -> TankReport:
         )
         for ticket in accounts.tickets
     )
-    closing = accounts.produced and explanation_at(past, period.end)
     settings = accounts.settings_at(period.end)
     return TankReport(
         id=tank.id,
@@ -130,6 +130,15 @@ def _tank_report(past: Past, period: Span, original: bool) -> TankReport:
         tickets=tickets,
         gaps=tuple(Gap(local(gap.start), local(gap.end), why) for gap, why in accounts.gaps),
         corrections=corrections_of(accounts.produced, settings) if accounts.produced else None,
-        closing_uncertainty_m3=closing.budget.nsv_m3 if closing and closing.budget else None,
+        closing_uncertainty_m3=_uncertainty_m3(past, period.end),
         warnings=accounts.warnings(),
     )
+
+
+def _uncertainty_m3(past: Past, time: float) -> float | None:
+    """None in a gap: the doubt of an interpolated stock is not that of a reading."""
+    closing = explanation_at(past, time)
+    if closing is None or closing.budget is None:
+        return None
+    reach_s = DIP_REACH_S if closing.dip else past.site.gap_s
+    return closing.budget.nsv_m3 if time - closing.working.observation.time <= reach_s else None

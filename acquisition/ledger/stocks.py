@@ -18,7 +18,7 @@ from engine.quality import Quality
 from engine.watch.movements import Movement
 
 # A dip stands for the moments this near to it. A tank with no gauge is dipped every day.
-_DIP_REACH_S = 3600.0
+DIP_REACH_S = 3600.0
 _LONGEST_BETWEEN_DIPS_S = 36 * 3600.0
 
 
@@ -150,7 +150,7 @@ class Stocks:
 
     def _of_dip(self, dip: Dip, by: Recomputation | None) -> _Known | None:
         by = by if by and by.made_at >= dip.entered_at else None
-        return self._known(dip.observation, dip.inventory, by, _DIP_REACH_S)
+        return self._known(dip.observation, dip.inventory, by, DIP_REACH_S)
 
     def _known(
         self, read: Observation, inventory: Inventory, by: Recomputation | None, reach_s: float

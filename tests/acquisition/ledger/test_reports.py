@@ -26,6 +26,8 @@ async def test_a_draw_is_unticketed_until_its_ticket_comes_even_with_rough_times
     assert terms(day) == [200, 400, 300, 300, 0]
     assert (day["balance"]["unticketed_m3"], day["balance"]["quality"]) == (0, "good")
     assert (day["warnings"], day["gaps"]) == ([], [])
+    # 4 mm of level, 0.1 % of the table and 0.5 °C, on 300 m3
+    assert day["closing_uncertainty_m3"] == pytest.approx(0.516, abs=0.001)
 
 
 async def test_a_short_ticket_is_an_imbalance(books):
@@ -68,6 +70,7 @@ async def test_a_failed_gauge_and_a_stopped_service_both_show_as_gaps(books):
         ("22:00", "00:00", "no readings were stored"),
     ]
     assert (day["balance"]["gap_s"], day["balance"]["quality"]) == (4 * 3600, "uncertain")
+    assert day["closing_uncertainty_m3"] is None
 
 
 async def test_what_is_not_known_is_null_and_the_totals_say_so(books):

@@ -2,11 +2,13 @@
 
 import asyncio
 import json
+import time
 
 import pytest
 
 from tests.support.books import DAY, at, books_in, ramps
 from tests.support.programs import innage
+from tests.support.service import observed
 
 
 @pytest.fixture
@@ -15,6 +17,7 @@ def site(tmp_path):
         async with books_in(tmp_path) as books:
             books.feed(-1, 25, ramps((6, 2.0), (12, 5.0)))
             await books.post("/tanks/T1/samples", {"time": at(-2), "sediment_water": "1 %"})
+            books.service.observe("T1", observed(time.time(), 5.0))
             await books.service.movements.save()
 
     asyncio.run(fill())
