@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median, median_low
+from typing import NamedTuple
 
 from drivers.charts import vocabulary
 from drivers.charts.entries import Entry, Printed, agreed_unit, figure, unit_of_cells
@@ -12,13 +13,22 @@ from drivers.files.numbers import is_number
 from drivers.files.rows import Layout, Row
 from drivers.files.sheets import Sheet, Source
 from engine.errors import InputError
-from engine.units import Dimension, Unit, parse_quantity
+from engine.units import INCH_M, Dimension, Unit, parse_quantity, unit_named
 
-LENGTH = Dimension.LENGTH
+LENGTH, VOLUME = Dimension.LENGTH, Dimension.VOLUME
+_USUAL_UNITS = [unit_named(name, LENGTH) for name in ("m", "cm", "mm", "ft", "in")]
 _FEWEST_COLUMNS = 4
 _ANY = Unit("", 1.0)
 # How many of the finer axis' units make one of the coarser's.
 _UNIT_RATIOS = (1, 12, 10, 100, 1000, 0.1)
+
+
+class _Axis(NamedTuple):
+    marks: list[float]
+    unit: Unit | None
+
+    def rising(self) -> range:
+        return range(len(self.marks))[:: 1 if self.marks[-1] > self.marks[0] else -1]
 
 
 def grid_layout(head: Sequence[Row]) -> Layout | None:
@@ -37,46 +47,58 @@ def grid_layout(head: Sequence[Row]) -> Layout | None:
 def read_grid(name: str, source: Source, layout: Layout, options: ChartOptions) -> Printed:
     sheet = Sheet(name, source, layout, options)
     assert layout.header is not None
-    line, (corner, *labels) = layout.header.line, ["", *layout.header.cells][-layout.width :]
-    rows = list(sheet.rows())
-    if len(rows) < 2:
-        raise InputError(f"{name}: a grid needs at least two rows")
-    if wide := next((row for row in rows if len(row.cells) > layout.width), None):
-        raise sheet.error_at(wide.line, f"more volumes than the grid's {len(labels)} columns")
+    corner, *labels = ["", *layout.header.cells][-layout.width :]
     titles = [" ".join(row.cells) for row in layout.preamble]
-    down_unit = unit_of_cells([row.cells[0] for row in rows], LENGTH)
-    across_unit = unit_of_cells(labels, LENGTH)
-    down = [_label(sheet, row.line, row.cells[0], 0, down_unit) for row in rows]
-    across = [_label(sheet, line, cell, i, across_unit) for i, cell in enumerate(labels, 1)]
-    printed_unit = next(iter(vocabulary.units_in([corner], Dimension.VOLUME)), None)
-    volume_unit = agreed_unit(
-        sheet, printed_unit, options.volume_unit, Dimension.VOLUME
-    ) or vocabulary.sole_unit_in(titles, Dimension.VOLUME)
-    volumes = [
+    rows = list(sheet.rows())
+    printed_unit = next(iter(vocabulary.units_in([corner], VOLUME)), None)
+    volume_unit = agreed_unit(sheet, printed_unit, options.volume_unit, VOLUME)
+    volume_unit = volume_unit or vocabulary.sole_unit_in(titles, VOLUME)
+    cells = _cells(sheet, rows, volume_unit)
+    coarse = _axis(sheet, [(row.line, 0, row.cells[0]) for row in rows])
+    fine = _axis(sheet, [(layout.header.line, i, cell) for i, cell in enumerate(labels, 1)])
+    turned = [list(column) for column in zip(*cells, strict=True)]
+    if _step(turned) < _step(cells):
+        coarse, fine, cells = fine, coarse, turned
+    ratio = _unit_ratio(coarse.marks, fine.marks, name)
+    marked = coarse.unit or (fine.unit and _scaled(fine.unit, ratio))
+    coarse_unit = agreed_unit(
+        sheet, marked or _named_unit([corner], ratio), options.level_unit, LENGTH
+    )
+    coarse_unit = coarse_unit or _named_unit(titles, ratio)
+    entries = [
+        cells[i][j]._replace(level=round(coarse.marks[i] * ratio + fine.marks[j], 9))
+        for i in coarse.rising()
+        for j in fine.rising()
+    ]
+    level_unit = coarse_unit and _scaled(coarse_unit, 1 / ratio)
+    by = vocabulary.gauged_by(corner) or vocabulary.gauged_by(" ".join(titles))
+    return Printed(sheet, _trimmed(entries, len(fine.marks)), level_unit, volume_unit, by)
+
+
+def _cells(sheet: Sheet, rows: list[Row], unit: Unit | None) -> list[list[Entry]]:
+    """The volumes, their levels still to be found."""
+    if len(rows) < 2:
+        raise InputError(f"{sheet.name}: a grid needs at least two rows")
+    if wide := next((row for row in rows if len(row.cells) > sheet.width), None):
+        raise sheet.error_at(wide.line, f"more volumes than the grid's {sheet.width - 1} columns")
+    return [
         [
-            figure(sheet, row.line, row.cell(column), column, Dimension.VOLUME, volume_unit)
-            for column in range(1, layout.width)
+            Entry(row.line, 0.0, figure(sheet, row.line, row.cell(column), column, VOLUME, unit))
+            for column in range(1, sheet.width)
         ]
         for row in rows
     ]
-    by_rows = _step(volumes) <= _step(list(zip(*volumes, strict=True)))
-    coarse, fine = (down, across) if by_rows else (across, down)
-    coarse_unit, fine_unit = (down_unit, across_unit) if by_rows else (across_unit, down_unit)
-    ratio = _unit_ratio(coarse, fine, name)
-    if coarse_unit is None and fine_unit is not None:
-        coarse_unit = Unit(f"× {ratio:g} {fine_unit.name}", fine_unit.scale * ratio)
-    coarse_unit = agreed_unit(
-        sheet, coarse_unit or _named_unit([corner], ratio), options.level_unit, LENGTH
-    ) or _named_unit(titles, ratio)
-    cells = [(i, j) for i in range(len(down)) for j in range(len(across))]
-    cells.sort(key=lambda cell: _rank(cell if by_rows else cell[::-1], coarse, fine))
-    entries = []
-    for i, j in cells:
-        level = down[i] * ratio + across[j] if by_rows else across[j] * ratio + down[i]
-        entries.append(Entry(rows[i].line, round(level, 9), volumes[i][j]))
-    level_unit = coarse_unit and _finer(coarse_unit, ratio)
-    by = vocabulary.gauged_by(corner) or vocabulary.gauged_by(" ".join(titles))
-    return Printed(sheet, _trimmed(entries), level_unit, volume_unit, by)
+
+
+def _axis(sheet: Sheet, labels: list[tuple[int, int, str]]) -> _Axis:
+    """From each label's line, column and text."""
+    unit, marks = unit_of_cells([cell for _, _, cell in labels], LENGTH), []
+    for line, column, cell in labels:
+        mark = figure(sheet, line, cell, column, LENGTH, unit)
+        if mark is None:
+            raise sheet.error_at(line, "the level is missing", column)
+        marks.append(mark)
+    return _Axis(marks, unit)
 
 
 def _even_steps(cells: Sequence[str]) -> bool:
@@ -88,16 +110,9 @@ def _even_steps(cells: Sequence[str]) -> bool:
     return steps[0] > 0 and all(math.isclose(step, steps[0], rel_tol=1e-6) for step in steps)
 
 
-def _label(sheet: Sheet, line: int, cell: str, column: int, unit: Unit | None) -> float:
-    value = figure(sheet, line, cell, column, LENGTH, unit)
-    if value is None:
-        raise sheet.error_at(line, "the level is missing", column)
-    return value
-
-
-def _step(runs: Sequence[Sequence[float | None]]) -> float:
+def _step(runs: list[list[Entry]]) -> float:
     """The usual change of volume along these rows, or columns."""
-    pairs = (pair for run in runs for pair in pairwise(run))
+    pairs = (pair for run in runs for pair in pairwise(entry.volume for entry in run))
     return median([abs(b - a) for a, b in pairs if a is not None and b is not None] or [math.inf])
 
 
@@ -123,34 +138,26 @@ def _named_unit(texts: list[str], ratio: float) -> Unit | None:
         return units[0]
     if len(units) != 1:
         return None
-    if ratio == 12 and units[0].scale < 0.3:
-        return Unit("ft", units[0].scale * 12)
-    # One unit named for axes in two: it must be the coarse one's only if no other would fit.
+    if ratio == 12 and units[0].scale == INCH_M:
+        return _scaled(units[0], ratio)
+    # One unit named for axes in two: it is the coarse one's only if it cannot be the fine one's.
     could_be_fine = ratio != 1 and _known(units[0].scale * ratio) is not None
     return None if could_be_fine or _known(units[0].scale / ratio) is None else units[0]
 
 
 def _known(scale: float) -> Unit | None:
-    units = vocabulary.units_in(["m cm mm ft in"], LENGTH)
-    return next((unit for unit in units if math.isclose(unit.scale, scale)), None)
+    return next((unit for unit in _USUAL_UNITS if math.isclose(unit.scale, scale)), None)
 
 
-def _finer(unit: Unit, ratio: float) -> Unit:
-    scale = unit.scale / ratio
+def _scaled(unit: Unit, factor: float) -> Unit:
+    scale = unit.scale * factor
     return _known(scale) or Unit(f"× {scale:g} m", scale)
 
 
-def _rank(cell: tuple[int, int], coarse: list[float], fine: list[float]) -> tuple[int, int]:
-    """Reading order, whichever way each axis runs."""
-    i, j = cell
-    return (i if coarse[-1] > coarse[0] else -i), (j if fine[-1] > fine[0] else -j)
-
-
-def _trimmed(entries: list[Entry]) -> list[Entry]:
-    """A grid's first and last lines are seldom full."""
+def _trimmed(entries: list[Entry], run: int) -> list[Entry]:
+    """A grid's first and last runs are seldom full. Only whole blank runs make a blank tail."""
     filled = [index for index, entry in enumerate(entries) if entry.volume is not None]
     if not filled:
         return entries
-    tail = entries[filled[-1] + 1 :]
-    whole_rows_blank = len({entry.line for entry in tail}) > 1 and len(tail) > 12
-    return entries[filled[0] : None if whole_rows_blank else filled[-1] + 1]
+    has_tail = len(entries) - filled[-1] > run
+    return entries[filled[0] : None if has_tail else filled[-1] + 1]

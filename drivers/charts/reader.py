@@ -66,6 +66,7 @@ def parse_chart(
     stated, unread = facts_in_titles(printed.sheet)
     facts: dict[str, Any] = stated | printed.facts
     height_m = _reference_height(name, facts.get("reference_height_m"), options)
+    facts["reference_height_m"] = height_m
     chart = review(printed, _gauged_by(printed, options))
     if options.fractions:
         chart = _with_fractions(
@@ -75,7 +76,7 @@ def parse_chart(
         chart = _with_fractions(chart, _fractions(*appended, chart.level_unit, options))
     levels, volumes, spreads = _by_innage(chart, height_m, name)
     try:
-        table = CapacityTable(levels, volumes, spreads, **facts | {"reference_height_m": height_m})
+        table = CapacityTable(levels, volumes, spreads, **facts)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     return table, (*unread, *chart.warnings)

@@ -136,7 +136,7 @@ def _told(
         "odd volume": f"the volume at {level}, {volume}, makes an odd step",
     }[slip.kind]
     if slip.likely is None:
-        return f"{place}: {fault}; correct the row or remove it"
+        return f"{place}: {fault}; correct, move or remove the row"
     if "level" in slip.kind:
         likely = _level(printed, _rounded(sign * slip.likely, places[0]))
     else:

@@ -5,13 +5,14 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from typing import TYPE_CHECKING
 
 from drivers.files.numbers import is_number
 from drivers.files.options import DecimalMark
 from drivers.files.rows import HEAD_ROWS, Layout, Row, filled_rows
 from engine.errors import InputError
+from engine.units import Dimension, is_unit
 
 if TYPE_CHECKING:
     import numpy as np
@@ -23,6 +24,7 @@ MAX_LINE_BYTES = 100_000
 _KEPT_BYTES = 1_000_000
 _SPACES = " "
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_LONE_NUMBER = re.compile(r"[-\d.]+")
 _QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*"')
 _FEET_AND_INCHES = r"""\d+ ?(?:ft|')[ -]*[\d./]+(?: \d+/\d+)? ?(?:in|")"""
 _WORD = re.compile(rf'"([^"]*)"(?!\S)|({_FEET_AND_INCHES}|\S+)')
@@ -71,13 +73,20 @@ class DelimitedText:
                 return None
             body = body.replace(b",", b".")
         delimiter = None if self.delimiter == _SPACES else self.delimiter
-        if b'"' in body or b"#" in body or b"//" in body or not body.strip():
+        if b"#" in body or b"//" in body or not body.strip():
             return None
         try:
             values = np.loadtxt(
-                io.BytesIO(body), delimiter=delimiter, usecols=columns, ndmin=2, encoding="utf-8"
+                io.BytesIO(body),
+                delimiter=delimiter,
+                usecols=columns,
+                quotechar='"',
+                ndmin=2,
+                encoding="utf-8",
             )
         except ValueError:
+            return None
+        if b'"' in body and len(values) != body.strip().count(b"\n") + 1:
             return None
         if delimiter == "," and body.count(b",") != len(values) * (layout.width - 1):
             return None
@@ -117,9 +126,25 @@ class DelimitedText:
                     cells[-1] += f" {word}"
                 else:
                     cells.append(quoted or word)
-            wide = re.split(r"\s{2,}", line.strip())
-            # Headings of several words are told apart by the wider gaps between them.
-            yield number, wide if len(wide) > 1 and not any(map(is_number, cells)) else cells
+            yield number, cells if any(map(is_number, cells)) else _headings(line, cells)
+
+
+def _headings(line: str, words: list[str]) -> list[str]:
+    """Headings of several words are told apart by wider gaps, or end in their unit."""
+    wide = re.split(r"\s{2,}", line.strip())
+    if len(wide) > 1:
+        return wide
+    headings = words[:1]
+    for before, word in pairwise(words):
+        if _is_size_unit(word) and before.isalpha() and not _is_size_unit(before):
+            headings[-1] += f" {word}"
+        else:
+            headings.append(word)
+    return headings
+
+
+def _is_size_unit(word: str) -> bool:
+    return is_unit(word, Dimension.LENGTH) or is_unit(word, Dimension.VOLUME)
 
 
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:
@@ -129,7 +154,9 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
 
 
 def _find_delimiter(lines: list[str]) -> str:
-    figures = [line for line in lines if re.search(r"\d", line)]
+    figures = [
+        line for line in lines if re.search(r"\d", line) and not _LONE_NUMBER.fullmatch(line)
+    ]
     # Titles come first, so the later lines are the surer guide.
     sample = figures[len(figures) // 2 :]
     for delimiter in "\t;|,":

@@ -1,5 +1,6 @@
 """Finding the slips in a table that someone typed. Any units will do."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
@@ -84,4 +85,5 @@ def _level_slip(levels: Column, volumes: Column, row: int, around: list[int]) ->
         by_volume = through(volumes, levels, around, volumes[row])
         if abs(by_volume - likely) > (levels[second] - levels[first]) / (second - first) / 2:
             likely = by_volume
-    return Slip(row, kind, likely)
+    # A row that is right in itself has only been put in the wrong place.
+    return Slip(row, kind, None if math.isclose(likely, levels[row]) else likely)

@@ -119,8 +119,9 @@ class _Curve:
         rounding = self.volume_rounding
         if max(steps) - min(steps) > 1e-6 * step:
             rounding += slope * min(self.level_rounding, step / 20)
-        changes = sorted(abs(after - before) for before, after in pairwise(bends))
-        scatter = changes[len(changes) // 3] * step / 2
+        pairs = enumerate(pairwise(bends), start)
+        changes = sorted(abs(b - a) for at, (a, b) in pairs if not row - 2 <= at <= row + 1)
+        scatter = changes[len(changes) // 2] * step / 3 if changes else 0.0
         return max(
             _ROUNDING_STEPS * rounding, _SMALLEST_SHARE * slope * step, _STANDS_OUT * scatter
         )

@@ -21,7 +21,7 @@ class Slip(NamedTuple):
 def resolution(values: Column) -> float:
     """The last decimal place that the values use, judged on a sample."""
     sample = values[:: len(values) // 50 + 1]
-    for places in range(-2, 9):
+    for places in range(-1, 9):
         if all(math.isclose(round(value, places), value, rel_tol=1e-12) for value in sample):
             return 10.0**-places
     return 1e-9

@@ -52,6 +52,7 @@ LAYOUTS = {
         ),
         {},
     ),
+    "spaced": (text("level mm volume L", *PAIRS, between=" "), {}),
     "no header": (text(*PAIRS, between="  "), UNITS),
     "units in the title": (
         text("Tank 3, 8000 gal", "Levels in mm and volumes in litres", "level,volume", *PAIRS),
@@ -229,7 +230,7 @@ def changed(row, *cells):
         (changed(10, 90, 2100), {}, "line 12: level 90 mm is repeated; .* about 100 mm"),
         (changed(10, 110, 2100), {}, "line 12: level 110 mm is repeated; .* about 100 mm"),
         (changed(10, 1000, 2100), {}, "line 12: level 1000 mm is out of order; .* about 100 mm"),
-        (changed(10, *PAIRS[9]), {}, "level 90 mm is repeated; correct the row or remove it"),
+        (changed(10, *PAIRS[9]), {}, "level 90 mm is repeated; correct, move or remove the row"),
         (changed(10, 100, ""), {}, "line 12: the volume at 100 mm is missing"),
         (changed(10, "", 2100), {}, "line 12, column level_mm: the level is missing"),
         (changed(0, 0, -5), {}, "line 2: a volume of -5"),
@@ -254,6 +255,12 @@ def changed(row, *cells):
 def test_bad_tables_are_refused_with_the_row_and_the_cause(data, options, cause):
     with pytest.raises(InputError, match=f"(?i){cause}"):
         read(data, **options)
+
+
+def test_a_long_blank_tail_ends_the_table():
+    table, [warning] = read(text("level_mm;volume_l", *PAIRS[:3], *map(str, MM[3:]), between=";"))
+    assert table.capacity_m3 == pytest.approx(0.5)
+    assert "line 5: volumes are blank from 30 mm on, so the table ends at 20 mm" in warning
 
 
 def test_a_typo_in_an_ullage_table_is_named():

@@ -117,6 +117,7 @@ def test_refusals_name_the_place_and_the_cause(data, cause):
         "2\n1.5\t2\t3\n4\t5.25\t-6\n",
         "Survey of 3 March\n1,5 2 3\n4 5,25 -6\n",
         "east;north;up\n1,5;2;3\n4;5,25;-6\n",
+        '"x","y","z"\n"1.5","2","3"\n"4","5.25","-6"\n',
         "//X,Y,Z\n1.5,2,3\n4,5.25,-6\n",
     ],
 )
@@ -125,7 +126,9 @@ def test_coordinates_with_no_known_header(text):
     assert points.tolist() == [[1.5, 2, 3], [4, 5.25, -6]]
 
 
-@pytest.mark.parametrize("fault", ["1.5,2,nan", "1.5,2", "1,5,2,3", "1.5,,3", "1.5,2,3#4"])
+@pytest.mark.parametrize(
+    "fault", ["1.5,2,nan", "1.5,2", "1,5,2,3", "1.5,,3", "1.5,2,3#4", '1.5,2,"3\n4,5,6']
+)
 def test_the_fast_path_lets_no_fault_through(fault):
     text = "x,y,z\n" + "1.5,2,3\n" * 1500 + f"{fault}\n"
     with pytest.raises(InputError, match="line 1502"):

@@ -36,6 +36,11 @@ def test_a_typo_in_the_last_row(typo):
     assert slip == (100, "odd volume", pytest.approx(UPRIGHT[-1], abs=3))
 
 
+def test_a_typo_in_a_short_table_of_round_figures():
+    volumes = [0, 1000, 2000, 3000, 4100, 5000, 6000]
+    assert find_slips(range(7), volumes) == [(4, "odd volume", pytest.approx(4000))]
+
+
 def test_a_mistyped_level_that_keeps_the_order():
     levels = [*LEVELS[:50], 1006, *LEVELS[51:]]
     assert find_slips(levels, UPRIGHT) == [Slip(50, "odd level", 1000)]
