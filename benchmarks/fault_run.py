@@ -13,7 +13,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from contextlib import AsyncExitStack, asynccontextmanager
 from itertools import product
 from pathlib import Path
 from typing import get_args
@@ -144,14 +144,11 @@ async def _running(entries):
         folder = Path(name)
         (folder / "table.csv").write_text("level_m,volume_m3\n0,0\n10,1000\n")
         (folder / "site.toml").write_text(f'[site]\nname = "faults"\n{entries}')
-        async with open_service(load_site(folder / "site.toml")) as service:
-            task = asyncio.create_task(service.run())
-            try:
-                yield service
-            finally:
-                task.cancel()
-                with suppress(asyncio.CancelledError):
-                    await task
+        site = load_site(folder / "site.toml")
+        async with open_service(site) as service, asyncio.TaskGroup() as tasks:
+            running = tasks.create_task(service.run())
+            yield service
+            running.cancel()
 
 
 async def share_kept(wire, every_s, timeout_s, seconds=60):
