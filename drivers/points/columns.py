@@ -25,7 +25,7 @@ def _axis(letter: str, names: str) -> Names:
 
 
 def _angle(names: str) -> Names:
-    return _names(names) + tuple(f"{name} dms" for name in _names(names))
+    return (*_names(names), *(f"{name} dms" for name in _names(names)))
 
 
 # Of two headings for one role, the earlier name wins.

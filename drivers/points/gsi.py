@@ -10,7 +10,10 @@ from drivers.points.polar import from_horizontal
 from engine.errors import InputError
 
 NAME = "Leica GSI"
-SIGNATURE = re.compile(r"^[ \x02]*\*?\d\d[\d.]{4}[-+][^\n,;\t]{8}", re.MULTILINE | re.ASCII)
+SIGNATURE = re.compile(
+    r"^[ \x02]*\*?\d\d[\d.]{4}[-+]([^\n,;\t]{8}){1,2}( +\d\d[\d.]{4}[-+]| *$)",
+    re.MULTILINE | re.ASCII,
+)
 
 _ID, _STATION_ID, _HZ, _ZENITH, _SLOPE, _LEVEL, _RISE = 11, 16, 21, 22, 31, 32, 33
 _CODE, _FIRST_FIELD, _SECOND_FIELD = 41, 42, 43

@@ -20,6 +20,8 @@ from drivers.points.polar import packed_dms
 from engine.errors import InputError
 from engine.units import Dimension, Unit, unit_named
 
+_LENGTHS = ("x", "y", "z", "slope", "instrument height", "target height")
+_SUMMARIES = frozenset({"total", "totals", "sum", "suma", "mean", "average", "promedio", "media"})
 _BLANKS = ("", "-", "–", "—")
 _DMS_HEADING = re.compile(r"(?<![a-z])(dms|d+\.?mmss)", re.IGNORECASE)
 _DMS = re.compile(r"(-?\d+)\s*[°º:\s-]\s*(\d\d?)\s*['′:\s-]\s*(\d\d?)(?:[.,](\d+))?\s*(?:\"|″|'')?")
@@ -52,7 +54,7 @@ class _Columns:
         self.sheet = sheet
         self.roles = roles
         self._options = options
-        lengths = [role for role in ("x", "y", "z", "slope") if role in roles]
+        lengths = [role for role in roles if role in _LENGTHS]
         self._units = {role: sheet.unit(roles[role], Dimension.LENGTH) for role in lengths}
         headed = list({unit.scale: unit for unit in self._units.values() if unit}.values())
         stated = unit_named(options.length_unit or "m", Dimension.LENGTH)
@@ -63,12 +65,15 @@ class _Columns:
             raise InputError(f"{sheet.name}: {cause}", "length_unit")
 
     def length_unit(self, role: str) -> Unit:
-        if role in self.roles and role not in self._units:
-            self._units[role] = self.sheet.unit(self.roles[role], Dimension.LENGTH)
         return self._units.get(role) or self._default
 
     def text(self, row: Row, role: str) -> str:
         return row.cell(self.roles[role]) if role in self.roles else ""
+
+    def name(self, row: Row, count: int) -> str:
+        if (name := self.text(row, "id")).lower() in _SUMMARIES:
+            raise InputError(f"{name!r} sums up other rows, and is no point")
+        return name or str(count)
 
     def length(self, row: Row, role: str) -> float | None:
         if (cell := self.text(row, role)) in _BLANKS:
@@ -117,7 +122,7 @@ def _read_shots(columns: _Columns, book: FieldBook, damage: Damage) -> None:
                 raise InputError("an angle is missing")
             book.instrument_height_m = columns.length(row, "instrument height") or 0.0
             book.target_height_m = columns.length(row, "target height") or 0.0
-            point_id = columns.text(row, "id") or str(count)
+            point_id = columns.name(row, count)
             if None not in polar:
                 book.shot(point_id, (*polar, slope_m))
             if slope_m or None in polar:
@@ -133,15 +138,16 @@ def _read_coordinates(columns: _Columns, damage: Damage, source: str) -> PointSe
             xyz = sheet.array([roles[role] for role in axes], Dimension.LENGTH, default)
             if np.abs(xyz).max() < _FARTHEST_M:
                 names = sheet.texts(roles["id"]) if "id" in roles else None
-                return PointSet(source, "coordinate list", xyz, names)
+                if _SUMMARIES.isdisjoint(map(str.lower, names or ())):
+                    return PointSet(source, "coordinate list", xyz, names)
     places, ids = [], []
     for count, row in enumerate(sheet.rows(), 1):
         with damage.at(row.line):
-            place = [columns.length(row, role) for role in axes]
+            point_id, place = columns.name(row, count), [columns.length(row, r) for r in axes]
             if None in place:
                 raise InputError(f"{axes[place.index(None)]} is missing")
             places.append([*place, math.nan][:3])
-            ids.append(columns.text(row, "id") or str(count))
+            ids.append(point_id)
     return PointSet(source, "coordinate list", np.array(places, dtype=float).reshape(-1, 3), ids)
 
 

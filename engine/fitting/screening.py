@@ -165,4 +165,5 @@ class _Envelope:
         row = np.clip((z - self._foot_m) / self._row_m, 0, self._rows - 1).astype(np.intp)
         column = (azimuth * (self._columns / math.tau)).astype(np.intp)
         cell = row * self._columns + np.minimum(column, self._columns - 1)
-        return (distance >= self._least[cell]) & (distance <= self._most[cell])
+        inside: Mask = (distance >= self._least[cell]) & (distance <= self._most[cell])
+        return inside

@@ -36,7 +36,7 @@ class Solution:
 
     @property
     def freedom(self) -> int:
-        return round(self.counts.sum()) - len(self.step)
+        return round(float(self.counts.sum())) - len(self.step)
 
 
 @dataclass(frozen=True, eq=False)

@@ -111,7 +111,7 @@ def _refined(surface: Surface, xyz: Floats, residual: Floats, order: int) -> Sur
     if not close.any():
         raise no_shell(xyz)
     scatter = robust_scatter(residual[close], len(terms))
-    return replace(surface, coefficients=coefficients, scatter_m=scatter)
+    return replace(surface, coefficients=coefficients.astype(float), scatter_m=scatter)
 
 
 def _recentred(surface: Surface) -> Surface:

@@ -25,7 +25,7 @@ def write_las(path, scale=0.0001, wkt=None):
 
 
 def write_e57(path):
-    """Two scans of the same local points; the second is turned a quarter anticlockwise, and moved."""
+    """Two scans of the same points; the second is turned a quarter anticlockwise, and moved."""
     data = {f"cartesian{axis}": LOCAL[:, n].copy() for n, axis in enumerate("XYZ")}
     with pye57.E57(str(path), mode="w") as file:
         file.write_scan_raw(data)

@@ -93,6 +93,15 @@ def test_every_damaged_line_is_named():
     assert (points.xyz.tolist(), len(points.warnings)) == (XYZ.tolist(), 3)
 
 
+def test_a_spreadsheet_s_total_is_no_point():
+    with pytest.raises(InputError, match="line 3: 'Total'"):
+        read("id,x,y,z\nA,1.5,2.5,3.5\nTotal,1.5,2.5,3.5")
+
+
+def test_a_name_that_looks_like_a_gsi_word_is_still_a_name():
+    assert read("202401-WALL0001 1.5 2.5 3.5").ids == ["202401-WALL0001"]
+
+
 def test_a_list_shorter_than_its_count_line_is_noticed():
     assert "announces 5 points" in read("5\n1.5 -2.25 3.5\n4.5 5.25 6.5").warnings[0]
 
