@@ -10,7 +10,7 @@ import asyncio
 import time
 from collections import deque
 from collections.abc import Awaitable
-from typing import Literal, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from drivers.instrument import DeviceError, Fault
 from drivers.links import Link, LinkError, connect
@@ -30,8 +30,8 @@ class Exchange(NamedTuple):
     received: bytes
 
 
-# The address in a reply, if it has one. None where it carries the request's number too.
-Sender = int | Literal["anyone"] | None
+# Replies from one sender can pass for each other. None where they carry the request's number.
+Sender = int | str | None
 
 
 class Request(Protocol):
@@ -114,7 +114,7 @@ class Line(asyncio.Protocol, asyncio.BufferedProtocol):
 
     def _sole_reply(self, request: Request) -> list[bytes]:
         replies = request.replies(self.earlier)
-        if self._transport is None:
+        if not replies and self._transport is None:
             raise DeviceError(Fault.CONNECTION, f"the connection to {self.link.place} was lost")
         if not replies:
             raise request.fault(self.earlier)

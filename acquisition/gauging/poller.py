@@ -16,7 +16,6 @@ from engine.quality import Quality, Reading
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 0.05, 2.0
 _DEAD_SHARE = 15  # dead units get about one part in this many of a line's time
 _LONGEST_BACK_OFF_S = 120.0
-_UNADDRESSED_COST = 3.25  # after a probe's silence all wait, and the next reply is checked too
 
 Readings = dict[str, Reading]
 
@@ -128,8 +127,6 @@ class Poller:
         if dead == len(self.neighbours):
             return wait_s
         cost_s = min(spent_s, self.channel.timeout_s)
-        if self.device.driver != "modbus":
-            cost_s *= _UNADDRESSED_COST
         share = min(3.0 * 3**doublings, _DEAD_SHARE * dead)
         return max(wait_s, min(cost_s * share, _LONGEST_BACK_OFF_S))
 

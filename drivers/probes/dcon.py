@@ -49,6 +49,7 @@ class DconModule:
         self._address = f"{address:02X}"
         self._settings = re.compile(rf"!{self._address}[0-9A-F]{{6}}")
         self._ask_settings = self._request(f"${self._address}2", self._settings)
+        self._ask_settings.sender = f"module {self._address}"
         self._ask_data = self._request(f"#{self._address}", _DATA)
         self._checked_until = 0.0
 

@@ -17,7 +17,7 @@ class LineRequest:
     `newest` is for a lone probe, all of whose lines tell the same quantity.
     """
 
-    sender: Sender = "anyone"
+    sender: Sender = "any probe"  # unless the reply has an address
 
     def __init__(
         self, command: bytes, fits: Callable[[str], bool], hint: str, newest: bool = False

@@ -9,7 +9,8 @@ from drivers.probes.lines import LineRequest
 from drivers.probes.thermometer import parse_line
 from simulators.probes import DconBus, DconModule, Thermometer
 from simulators.tank import SimulatedTank
-from tests.support.field import reader, scripted, values
+from tests.support.field import device, polling, reader, scripted, tank, values
+from tests.support.waiting import until
 
 SETTINGS = b"!01200600\r"
 
@@ -59,8 +60,8 @@ async def test_ohms_are_refused_unless_the_site_file_expects_them():
 
 @pytest.mark.parametrize("fault", ["short", "corrupt", "foreign", "exception", "late", "silence"])
 async def test_a_spoilt_dcon_reply_is_an_error_and_the_next_value_is_fresh(fault):
-    tank = SimulatedTank(temperature_c=20)
-    module = DconModule(tank, checksum=True)
+    truth = SimulatedTank(temperature_c=20)
+    module = DconModule(truth, checksum=True)
     module.faults.late_s = (0.15, 0.15)
     module.faults.inject(None, fault)
     async with (
@@ -73,9 +74,28 @@ async def test_a_spoilt_dcon_reply_is_an_error_and_the_next_value_is_fresh(fault
                 outcomes.append(await values(probe))
             except DeviceError:
                 outcomes.append(None)
-                tank.temperature_c = 30
+                truth.temperature_c = 30
     assert outcomes[0] is None or fault == "late"
-    assert outcomes[-1] == {"temperature": tank.temperature_c}
+    assert outcomes[-1] == {"temperature": truth.temperature_c}
+
+
+async def test_one_modules_late_reply_is_not_taken_for_its_neighbours(tmp_path):
+    modules = {n: DconModule(SimulatedTank(temperature_c=10 * n)) for n in (1, 2)}
+    modules[1].faults.late_s = (0.11, 0.2)
+    modules[1].faults.inject(None, None, "late", "late", None, "late")
+    bus = DconBus(modules)
+    bus.overtaking = True
+    async with bus.serving("serial") as port:
+        body = "".join(
+            device(f"p{n}", port.url, f"address = {n}", "dcon", every="0 s", timeout="100 ms")
+            + tank(f'temperature = "p{n}.temperature"', f"T{n}")
+            for n in modules
+        )
+        async with polling(tmp_path, body) as site:
+            await until(lambda: site.status("p1").polls > 5)
+    assert modules[1].faults.dealt["late"] == 3
+    for n in modules:
+        assert {seen.temperature.usable for seen in site.seen[f"T{n}"]} - {None} == {10 * n}
 
 
 @pytest.mark.parametrize(
@@ -114,9 +134,9 @@ async def test_an_scpi_thermometer_over_a_serial_port():
 
 
 async def test_a_probe_that_sends_unasked_is_listened_to():
-    tank = SimulatedTank(temperature_c=18.0625)
+    truth = SimulatedTank(temperature_c=18.0625)
     async with (
-        Thermometer(tank, "ds18b20", every_s=0.02).serving("serial") as port,
+        Thermometer(truth, "ds18b20", every_s=0.02).serving("serial") as port,
         reader(port.url, "", driver="line") as probe,
     ):
         assert await values(probe) == {"temperature": 18.0625}
