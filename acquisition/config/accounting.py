@@ -161,7 +161,7 @@ class TankAccounting(Section):
             self.product.product() if self.product else None,
             base_c,
             "insulated" if self.insulated else self.shell_temperature_rule,
-            roof and FloatingRoof(roof.level_a, roof.level_b, roof.mass, roof.deducted_at),
+            FloatingRoof(roof.level_a, roof.level_b, roof.mass, roof.deducted_at) if roof else None,
             self.safe_fill_level,
             self.suction_level,
             self.water_cut_lasts,

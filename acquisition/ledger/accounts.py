@@ -34,6 +34,7 @@ class Accounts:
             [_flow(movement, past.now) for movement in movements],
             [gap for gap, _ in self.gaps],
             self._noise_m3,
+            gauged=bool(past.tank.level),
         )
         self.days = [Span(*day) for day in pairwise(past.calendar.boundaries(*period))]
         accounts = [self._activity.account(day) for day in self.days]
@@ -107,9 +108,11 @@ class Accounts:
             yield "days with no figures are left out of the sums"
         for transfer in self._activity.disagreeing(self.period):
             yield f"ticket {transfer.number} disagrees with the tank's readings; see the imbalance"
-        for span, _, n in self._activity.transfers:
+        for span, _, number in self._activity.transfers:
             if 0 < span.overlap_s(self.period) < span.end - span.start:
-                yield f"ticket {n} lies partly outside this period; only the part inside counts"
+                yield (
+                    f"ticket {number} lies partly outside this period; only the part inside counts"
+                )
         if self._activity.drawn_while_filling(self.period):
             yield "oil was drawn while the tank was filling; what came in meanwhile is not counted"
 
@@ -137,6 +140,9 @@ class Accounts:
             if Span(each.start, each.end).overlap_s(self.period):
                 when = self.past.calendar.written(each.made_at)
                 yield f"recomputation {each.id} applies, made at {when} by {each.made_by}"
+        for table in self.past.tables[1:]:
+            if self.period.start < table.effective_from <= self.period.end:
+                yield f"table {table.id} took over in this period; the step it makes is no real oil"
         for change in self.late_changes():
             if change.what != "dip":
                 yield f"{change.what} {change.id} came late; recompute to apply it to this period"

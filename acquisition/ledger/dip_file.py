@@ -1,5 +1,6 @@
 """A gauger's sheet of dips, worked through the same chain as live readings."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -72,13 +73,20 @@ def read_dips(
             dips.append(_dipped(chain, observations[row], delivered[row] or 0.0))
         except InputError as error:
             raise sheet.error(row, str(error)) from error
+    return DipSheet(dips, settings, tuple(_unused(sheet, site)))
+
+
+def _unused(sheet: Sheet, site: Site) -> Iterator[str]:
+    """A misspelt heading or tank would otherwise change the result in silence."""
     known = {column for names in _COLUMNS for column in sheet.matches(names)}
-    warnings = tuple(
-        f"{sheet.name}: the column {heading.text[:40]!r} is not used"
-        for column, heading in enumerate(sheet.headings)
-        if column not in known and heading.text
-    )
-    return DipSheet(dips, settings, warnings)
+    for column, heading in enumerate(sheet.headings):
+        if column not in known and heading.text:
+            yield f"{sheet.name}: the column {heading.text[:40]!r} is not used"
+    if (tanks := sheet.find(_TANK)) is not None:
+        names = {name for tank in site.tanks for name in (tank.id, tank.name)}
+        for name in dict.fromkeys(sheet.texts(tanks)):
+            if name not in names:
+                yield f"{sheet.name}: the site has no tank {name[:40]!r}, so its rows are not used"
 
 
 def _dipped(chain: Chain, observation: Observation, delivered_m3: float) -> Dipped:

@@ -59,7 +59,7 @@ def measured(past: Past, hand: HandGauging) -> Observation:
     """A hand gauging that passes every check, with the instruments' readings for the rest."""
     _check_past(past, hand.time)
     table = past.table_at(hand.time).table
-    observation = hand.observation(table, past.instruments_at(hand.time))
+    observation = hand.as_observation(table, past.instruments_at(hand.time))
     check_water(observation.level and observation.level.usable, hand.water_level_m)
     water_m = hand.water_level_m
     if water_m is not None and not min(table.levels_m[0], 0) <= water_m <= table.levels_m[-1]:
@@ -78,7 +78,7 @@ def dip_of(past: Past, hand: HandGauging, signature: Signature) -> Dip:
     level_m = hand.innage_m(working.issued.table)
     instruments = past.instruments_at(hand.time)
     gauge_m = instruments.level.usable if instruments and instruments.level else None
-    warnings = hand.warnings(working.issued.table)
+    warnings = hand.doubts(working.issued.table)
     if level_m is None:
         gauge_m = None
     elif gauge_m is not None and not gauge_agrees(past.tank, gauge_m - level_m):

@@ -81,7 +81,7 @@ class Stocks:
         if nearest is None:
             return None
         used, point = [nearest], Point(nearest.time, nearest.stock, nearest.quality)
-        if before and after and nearest.time != time:
+        if before and after and before.time < time < after.time:
             part = (time - before.time) / (after.time - before.time)
             stock = before.stock.towards(after.stock, part)
             used, point = [before, after], Point(time, stock, min(before.quality, after.quality))
@@ -105,8 +105,8 @@ class Stocks:
         if state and abs(state.time - time) <= self._gap_s and (known := self._read(state, by)):
             return known
         # A recomputation may give an NSV to readings that had none for want of a density.
-        known = by and self._further(time, by, before, "gov_m3")
-        return known or self._further(time, by, before, "nsv_m3")
+        mended = self._further(time, by, before, "gov_m3") if by else None
+        return mended or self._further(time, by, before, "nsv_m3")
 
     def _further(
         self, time: float, by: Recomputation | None, before: bool, figure: Figure

@@ -69,7 +69,7 @@ def _show_basis(answer: Json, words: Wording) -> None:
 
 
 def _show_uncertainty(budget: Json, words: Wording) -> None:
-    parts = [*budget["contributions"], budget | {"source": "in quadrature"}]
+    parts: list[Json] = [*budget["contributions"], budget | {"source": "in quadrature"}]
     print_table(
         ["Uncertainty, k = 2", words.volume.heading("NSV"), words.mass.heading("Mass")],
         [

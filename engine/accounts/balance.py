@@ -73,6 +73,7 @@ class Activity:
     flows: Sequence[Flow]
     gaps: Sequence[Span]
     noise_m3: Callable[[Stock], float]
+    gauged: bool
 
     def account(self, day: Span) -> Account:
         gap_s = fsum(day.overlap_s(gap) for gap in self.gaps)
@@ -87,7 +88,8 @@ class Activity:
         produced, unticketed, water = [], [], []
         for piece, (first, last) in zip(pairwise(cuts), pairwise(points), strict=True):
             change, noise_m3 = last.stock.minus(first.stock), self.noise_m3(last.stock)
-            use = self._use(Span(*piece), change.nsv_m3, noise_m3, transfers, flows)
+            use = self._in_motion(Span(*piece), change.nsv_m3, noise_m3, transfers, flows)
+            use = use or self._at_rest(change, last.stock, noise_m3)
             if use is _Use.PRODUCTION:
                 produced.append(change)
             elif use is _Use.UNTICKETED:
@@ -141,14 +143,14 @@ class Activity:
             for before, draw, after in zip(self.flows, self.flows[1:], self.flows[2:], strict=False)
         )
 
-    def _use(
+    def _in_motion(
         self,
         piece: Span,
         change_m3: float,
         noise_m3: float,
         transfers: Sequence[Transfer],
         flows: Sequence[Flow],
-    ) -> _Use:
+    ) -> _Use | None:
         transfer = next((each for each in transfers if piece.overlap_s(each.span)), None)
         flow = next((each for each in flows if piece.overlap_s(each.span)), None)
         if flow and not flow.interrupted:
@@ -159,10 +161,20 @@ class Activity:
             return _Use.UNTICKETED if self._took_oil(flow, noise_m3) else _Use.DRAINED
         if transfer:
             return _Use.TICKETED
-        if change_m3 > (0.0 if flow and flow.rising else noise_m3):
+        if flow and flow.rising and change_m3 > 0:
             return _Use.PRODUCTION
-        drawn = flow and not flow.rising and change_m3 < -noise_m3
-        return _Use.UNTICKETED if drawn else _Use.UNEXPLAINED
+        return _Use.UNTICKETED if flow and not flow.rising and change_m3 < -noise_m3 else None
+
+    def _at_rest(self, change: Stock, stock: Stock, noise_m3: float) -> _Use:
+        """Where only the water's line moved, what was booked as oil before was water."""
+        as_oil_m3 = change.water_m3 * (stock.nsv_m3 / stock.gov_m3 if stock.gov_m3 else 1.0)
+        if abs(as_oil_m3) > noise_m3 >= abs(change.nsv_m3 + as_oil_m3):
+            if as_oil_m3 > 0:
+                return _Use.PRODUCTION
+            if self.gauged:
+                return _Use.UNTICKETED
+        # GSV, because a new figure for sediment and water brings no oil.
+        return _Use.PRODUCTION if min(change.nsv_m3, change.gsv_m3) > noise_m3 else _Use.UNEXPLAINED
 
     def _took_oil(self, draw: Flow, noise_m3: float) -> bool:
         first, last = self.point_at(draw.span.start), self.point_at(draw.span.end)

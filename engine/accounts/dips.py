@@ -45,7 +45,7 @@ class HandGauging:
             raise OutOfRangeError(str(error), "readings") from error
         return reading_m
 
-    def observation(self, table: CapacityTable, instruments: Observation | None) -> Observation:
+    def as_observation(self, table: CapacityTable, instruments: Observation | None) -> Observation:
         """What the gauger did not take comes from the instruments' readings at the time."""
         known = instruments or Observation(self.time)
         typed = {
@@ -60,7 +60,7 @@ class HandGauging:
         )
         return Observation(self.time, level, temperature, water, air, known.density, known.pressure)
 
-    def warnings(self, table: CapacityTable) -> tuple[str, ...]:
+    def doubts(self, table: CapacityTable) -> tuple[str, ...]:
         measured_m, stated_m = self.reference_height_m, table.reference_height_m
         if measured_m is None or stated_m is None:
             return ()

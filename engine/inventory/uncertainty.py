@@ -6,6 +6,7 @@ The sources are taken as independent and add in quadrature (JCGM 100, 5.1).
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import hypot
+from typing import Any
 
 from engine.inventory.chain import Chain
 from engine.inventory.settings import Uncertainties
@@ -78,7 +79,7 @@ def _moves(chain: Chain, observation: Observation, given: Uncertainties) -> dict
         def move(sign: int) -> Inventory:
             if read is None or read.usable is None:
                 return chain.inventory(observation)
-            moved = {name: read._replace(value=read.usable + sign * step)}
+            moved: dict[str, Any] = {name: read._replace(value=read.usable + sign * step)}
             return chain.inventory(observation._replace(**moved))
 
         return move

@@ -42,7 +42,7 @@ class Product:
         """Raises InputError if the method lacks an input, or one is outside its range."""
         density = self.density
         if self.method == "battery":
-            by_density = density and Api2004(self.kind, density, base_c, self.alpha_per_c)
+            by_density = Api2004(self.kind, density, base_c, self.alpha_per_c) if density else None
             return Battery(self.beta, self.gas, base_c, by_density)
         if density is None:
             raise InputError(

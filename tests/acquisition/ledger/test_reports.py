@@ -54,6 +54,23 @@ async def test_the_contract_hour_splits_a_ticket_as_the_gauge_saw_it(books):
     assert terms(await books.get("/reports/2025-03-04", tank="T1")) == [500, 0, 300, 200, 0]
 
 
+async def test_water_that_a_late_cut_finds_is_not_oil_produced_or_delivered(books):
+    level_at = ramps((2, 2.0), (10, 6.0), (26, 6.0), (27, 5.5))
+    for hour, until, water_m in ((-1, 12, 0.1), (12.1, 29, 0.6), (29.1, 49, 0.1)):
+        await books.post("/tanks/T1/dips", {"time": at(hour), "water_level": f"{water_m} m"})
+        books.feed(hour, until, level_at)
+    day = await books.day()
+    assert (terms(day), day["balance"]["water_m3"]) == ([190, 350, 0, 540, 0], pytest.approx(50))
+    assert terms(await books.get("/reports/2025-03-04", tank="T1")) == [540, 0, 0, 540, 0]
+
+
+async def test_a_drier_sample_is_no_production(books):
+    for hour, share in ((-1, "2 %"), (12, "0 %")):
+        await books.post("/tanks/T1/samples", {"time": at(hour), "sediment_water": share})
+        books.feed(hour, hour + 12.9, 5.0)
+    assert terms(await books.day()) == [490, 0, 0, 500, 10]
+
+
 async def test_drawing_from_a_tank_that_is_filling_is_warned_of(books):
     books.feed(-1, 25, ramps((0, 2.0), (10, 6.0), (11, 3.0), (24, 8.0)))
     assert "drawn while the tank was filling" in (await books.day())["warnings"][0]

@@ -55,6 +55,7 @@ def test_a_spanish_sheet_with_several_tanks_gives_the_same(tmp_path):
         "TV-1;25/01/2023;12:00;454;55;40;1,01585",
     )
     assert round(json.loads(result.stdout)["oil_bbl"], 1) == 8051.7
+    assert "no tank 'TV-2'" in result.stderr
 
 
 def test_deliveries_are_added_back_and_an_unexplained_fall_is_doubted(tmp_path):
