@@ -67,7 +67,7 @@ def trial(folder: Path, kills: int, courses: int, seed: int) -> Outcome:
                 killer.cancel()
             if process.returncode != -9:
                 break
-            arguments, killed = ["resume", tank_file], killed + 1
+            arguments, killed = ["resume", tank_file, "--link", link], killed + 1
 
     shots = _json("status", tank_file, "--shots")["shots"]
     stored = {s["number"]: (s["target"], f"{s['slope_m'] or 0:.4f}") for s in shots}

@@ -15,6 +15,8 @@ from engine.survey.analysis import Analysis, analyse
 from engine.survey.log import Log, Purpose
 from engine.survey.verdict import Finding, judge, passes
 
+_SIGHTED = ("kind of check", "passed")  # a driven check is among the warnings
+
 
 @dataclass(frozen=True)
 class Review:
@@ -40,6 +42,8 @@ def calibration_of(survey: Survey, log: Log, copy: TankCopy, zone: tzinfo) -> Ca
     if reviewed.analysis.fit is None:
         raise ConflictError(f"survey {survey.id} gives no table: {reviewed.analysis.trouble}")
     identity = survey.identity
+    sighted = [f.text for f in reviewed.findings if (f.rule, f.outcome) == _SIGHTED]
+    remarks = [*_conditions(survey), *sighted]
     with opened(copy) as tank:
         stated = tank.particulars()
         return calibrate_survey(
@@ -50,7 +54,7 @@ def calibration_of(survey: Survey, log: Log, copy: TankCopy, zone: tzinfo) -> Ca
             issued_on=_day(survey.finished_at, zone),
             instrument=identity and " no. ".join(filter(None, [identity.name, identity.serial])),
             calibrated_by=stated.calibrated_by or survey.settings.operator,
-            remarks=" ".join(filter(None, [stated.remarks, *_conditions(survey)])) or None,
+            remarks=" ".join(filter(None, [stated.remarks, *remarks])) or None,
         )
 
 

@@ -70,11 +70,11 @@ class Settings(Section):
         return self
 
     @classmethod
-    def from_stored(cls, stored: dict[str, Any]) -> Self:
+    def from_stored(cls, stored: dict[str, Any]) -> "Settings":
         """From `model_dump`, whose quantities are already in SI."""
         welds = tuple(Welds.model_construct(**each) for each in stored["welds"])
         avoid = tuple(map(tuple, stored["avoid"]))
-        return cls.model_construct(**stored | {"welds": welds, "avoid": avoid})
+        return cls().model_copy(update=stored | {"welds": welds, "avoid": avoid})
 
     @property
     def air(self) -> Air | None:

@@ -71,9 +71,10 @@ def resume(
 ) -> None:
     """Go on from the next unshot point, after a reference check."""
     place = Workplace(file)
-    path, survey = _look_up(place, number)
-    instrument = place.instrument(instrument, link, protocol) or survey["instrument"]
+    instrument = place.instrument(instrument, link, protocol) or place.remembered(number)
     with place.client(instrument, timeout) as client:
+        path = survey_path(client, number)
+        survey = client.get(path)
         if new_station or survey["state"] not in ("running", "waiting"):
             client.post(f"{path}/resume", {"instrument": instrument, "new_station": new_station})
         _follow(client, survey, file, **following)
@@ -85,8 +86,9 @@ def resume(
 def check(file: Path, number: int | None, **following: Any) -> None:
     """Make a reference check alone. Do this before you move the instrument."""
     place = Workplace(file)
-    path, survey = _look_up(place, number)
-    with place.client(survey["instrument"]) as client:
+    with place.client(place.remembered(number)) as client:
+        path = survey_path(client, number)
+        survey = client.get(path)
         client.post(f"{path}/check")
         _follow(client, survey, file, only_check=True, **following)
 
@@ -207,12 +209,6 @@ def export(file: Path, number: int | None, output: Path, everything: bool) -> No
     with Workplace(file).client() as client:
         path = f"{survey_path(client, number)}/export"
         output.write_bytes(client.download(path, format=kind, everything=everything))
-
-
-def _look_up(place: Workplace, number: int | None) -> tuple[str, Json]:
-    with place.client() as client:
-        path = survey_path(client, number)
-        return path, client.get(path)
 
 
 def _follow(

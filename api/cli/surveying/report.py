@@ -54,8 +54,8 @@ def check_line(check: Json) -> str:
 
 def partition_line(partition: Json) -> str:
     return (
-        f"course {partition['course']}: radius {partition['radius_m']:.4f} m, "
-        f"diameter sd {_millimetres(partition['diameter_sd_m'])} mm, {partition['points']} points"
+        f"course {partition['course']}: R {partition['radius_m']:.4f} m, "
+        f"sd {_millimetres(partition['diameter_sd_m'])} mm"
     )
 
 

@@ -37,6 +37,14 @@ class Workplace:
             raise InputError("--instrument needs a site file; with a tank file, give --link")
         return f"{protocol} {link}" if link else name
 
+    def remembered(self, number: int | None) -> str | None:
+        """The instrument that a laptop's survey last used. A site knows its own."""
+        if self.is_site:
+            return None
+        with self.client() as client:
+            name: str | None = client.get(survey_path(client, number))["instrument"]
+        return name
+
     @contextmanager
     def client(
         self, instrument: str | None = None, timeout: str | None = None, *, create: bool = False

@@ -281,7 +281,9 @@ async def test_a_manual_instrument_is_prompted_through_the_plan(tmp_path, protoc
         await attend(job, station)
         await assert_true_to(job, station.tank)
         # The plate as shot, on the floor, takes the place of the file's.
-        assert (await calibrated(job)).table.levels_m[-1] == pytest.approx(4.0, abs=0.001)
+        calibration = await calibrated(job)
+    assert calibration.table.levels_m[-1] == pytest.approx(4.0, abs=0.001)
+    assert "tested distances and angles" in calibration.particulars.remarks
     assert job.journal.survey.identity.serial == "100001"
 
 

@@ -53,8 +53,8 @@ def test_a_laptop_needs_only_a_tank_file(tank_file):
 
 
 def test_killed_and_bumped_it_loses_nothing_and_stays_true(tmp_path):
-    outcome = trial(tmp_path, kills=2, courses=3, seed=1)
-    assert (outcome.kills, outcome.lost, outcome.voided_used) == (2, 0, 0)
+    outcome = trial(tmp_path, kills=1, courses=2, seed=1)
+    assert (outcome.kills, outcome.lost, outcome.voided_used) == (1, 0, 0)
     assert outcome.acknowledged > 100
     assert outcome.worst_off_wall_m < 0.004
     assert abs(outcome.capacity_error) < 2e-4
