@@ -85,7 +85,8 @@ def _issued(calibration: Calibration) -> Calibration:
     """With a date, and a serial number that changes whenever the table does."""
     stated, table = calibration.particulars, calibration.table
     day = stated.issued_on or datetime.now().astimezone().date()
-    entries = " ".join(f"{value:.6f}" for value in (*table.levels_m, *table.volumes_m3))
+    figures = (*table.levels_m, *table.volumes_m3, *(table.uncertainties_m3 or ()))
+    entries = " ".join(f"{figure:.6f}" for figure in figures)
     digest = hashlib.sha256(entries.encode()).hexdigest()[:6].upper()
     serial = stated.serial or f"{day:%Y%m%d}-{digest}"
     return replace(calibration, particulars=replace(stated, issued_on=day, serial=serial))
