@@ -28,6 +28,7 @@ from api.http.routes import (
     tickets,
     totals,
 )
+from api.pages.serving import add_pages
 
 PREFIX = "/api/v1"
 
@@ -56,6 +57,7 @@ def create_app(service: Service, local_secret: str) -> FastAPI:
         app.include_router(subject.router, prefix=PREFIX)
     app.include_router(health.router)
     add_reference(app)
+    add_pages(app)
     answer_with_problems(app)
     app.add_middleware(OilfieldUnits)
     app.add_middleware(Guard, service=service, local_secret=local_secret)

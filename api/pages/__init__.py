@@ -1,0 +1,1 @@
+"""The web pages: static files that use only the public HTTP API."""

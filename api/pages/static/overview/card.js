@@ -1,0 +1,39 @@
+// One tank on the overview.
+
+import { path } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { said, t } from "../core/language.js";
+import * as units from "../core/units.js";
+import { facts } from "../widgets/parts.js";
+import { alarmBadge, qualityNote } from "../widgets/states.js";
+import { tankDrawing } from "../widgets/tank_drawing.js";
+import { direction, netVolumeTitle, rateOf, timeLeft } from "../widgets/tank_state.js";
+
+export const card = ({ tank, state, alarms }) =>
+  h(
+    `article.card.${state.quality}`,
+    { "data-key": tank.id, class: alarms[0]?.priority },
+    h(
+      "header",
+      h("h2", h("a", { href: path`#/tanks/${tank.id}` }, tank.id)),
+      h("p.quiet", [tank.name, tank.product && said(tank.product)].filter(Boolean).join(" · ")),
+    ),
+    h(
+      "div.gauge",
+      tankDrawing(tank, state),
+      h(
+        "dl.headline",
+        h("dt", t("Level")),
+        h("dd.level", units.level(state.level_m)),
+        h("dt", netVolumeTitle),
+        h("dd", units.volume(state.nsv_m3)),
+      ),
+    ),
+    facts(
+      [h("span.direction", direction(tank, state)), units.rate(rateOf(state))],
+      timeLeft(state),
+      [t("Temperature"), units.temperature(state.temperature_c)],
+      [t("Water level"), units.level(state.water_level_m)],
+    ),
+    h("footer", alarms.map(alarmBadge), qualityNote(state)),
+  );

@@ -1,0 +1,65 @@
+// One survey, followed as it is shot.
+
+import { get, path } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { said, t } from "../core/language.js";
+import { toMinute } from "../core/time.js";
+import { button, empty, heading, panel } from "../widgets/parts.js";
+import { watch } from "../widgets/watch.js";
+import { legend, planView, shellView } from "./plots.js";
+import { choosePoint, showPoint } from "./point.js";
+import { controls, progress, promptForm } from "./progress.js";
+import { checks, partitions, verdict } from "./results.js";
+
+const MOST_SHOTS = 50_000; // beyond this, a scan's points are too many to send to a page
+
+export function surveyPage(signal, id) {
+  const route = path`surveys/${id}`;
+  const prompt = h("div");
+  let fitted = null;
+  let promptId = null;
+
+  async function load(timeout) {
+    const survey = await get(route, {}, timeout);
+    if (fitted?.revision !== survey.revision) {
+      const fit = await get(`${route}/fit`, { points: survey.shots <= MOST_SHOTS }, timeout);
+      fitted = { revision: survey.revision, fit };
+    }
+    return { survey, fit: fitted.fit };
+  }
+
+  // The prompt holds what is being typed, so it is made anew only when another shot is asked for.
+  function showPrompt(survey) {
+    if ((survey.prompt?.id ?? null) === promptId) return;
+    promptId = survey.prompt?.id ?? null;
+    prompt.replaceChildren(...(survey.prompt ? [promptForm(survey, page.refresh)] : []));
+    prompt.querySelector("input, button.primary")?.focus();
+  }
+
+  function view({ survey, fit }) {
+    showPrompt(survey);
+    const pick = (point) => showPoint(survey, point, page.refresh);
+    const byNumber = button(t("Point by number…"), () => choosePoint(fit.points, pick));
+    const plots = fit.points.length
+      ? h(
+          "div.columns.wide-last",
+          panel(t("Plan"), planView(fit, pick)),
+          panel(t("Unrolled shell"), [shellView(survey, fit, pick), legend(fit)], byNumber),
+        )
+      : survey.shots <= MOST_SHOTS && h("div.panel", empty(t("Points appear here once the instrument has found the tank.")));
+    return [
+      heading(t("Survey {n} of {tank}", { n: survey.id, tank: survey.name }), particulars(survey), controls(survey, fit, page.refresh)),
+      progress(survey),
+      h("div", plots),
+      h("div.columns", partitions(fit), h("div.flow", checks(survey), verdict(survey, fit))),
+    ];
+  }
+
+  const page = watch({ signal, everyMs: 700, load, view });
+  return [prompt, page.element];
+}
+
+function particulars({ conditions, started_at, started_by }) {
+  const instrument = [conditions.instrument_model, conditions.instrument_serial].filter(Boolean).join(" ");
+  return [instrument && said(instrument), conditions.operator ?? started_by, toMinute(started_at)].filter(Boolean).join(" · ");
+}

@@ -1,0 +1,87 @@
+// The capacity table in service, its certificate, and the tables before it.
+
+import { get, path } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { said, t } from "../core/language.js";
+import { toMinute } from "../core/time.js";
+import * as units from "../core/units.js";
+import { downloadButton } from "../widgets/actions.js";
+import { form } from "../widgets/form.js";
+import { facts, panel } from "../widgets/parts.js";
+import { tapeField } from "../widgets/quantity_fields.js";
+import { column, measured, pager, table } from "../widgets/table.js";
+import { watch } from "../widgets/watch.js";
+
+const files = ({ table_id, source }) =>
+  h(
+    "div.controls",
+    // A chart that was read from a file has no certificate here.
+    /^survey |\.toml$/i.test(source) && downloadButton(t("Certificate"), path`tables/${table_id}/certificate`),
+    [["PDF", "pdf"], ["Excel", "xlsx"], ["CSV", "csv"]].map(([label, format]) =>
+      downloadButton(label, path`tables/${table_id}/file`, { format }),
+    ),
+  );
+
+const since = ({ effective_from }) => (Date.parse(effective_from) > 0 ? toMinute(effective_from) : t("The start"));
+
+const ISSUES = [
+  column(t("No."), (issue) => issue.table_id),
+  column(t("In service from"), since),
+  column(t("Source"), (issue) => said(issue.source)),
+  measured(t("Capacity"), units.exactVolume, (issue) => issue.capacity_m3),
+  column(t("Files"), files),
+];
+
+export function tablesTab(signal, tank) {
+  const pages = pager(() => rows.draw());
+  const issued = (timeout) => get(path`tanks/${tank.id}/tables`, {}, timeout);
+  const issues = watch({ signal, everyMs: 60_000, load: issued, view: issuesView });
+  const rows = watch({
+    signal,
+    everyMs: 60_000,
+    async load(timeout) {
+      const { table_id } = (await issued(timeout)).find((issue) => issue.in_service);
+      return get(path`tables/${table_id}`, {}, timeout);
+    },
+    view({ levels_m, volumes_m3, uncertainties_m3 }) {
+      const columns = [
+        measured(t("Level"), units.level, (row) => levels_m[row]),
+        measured(t("Volume"), units.exactVolume, (row) => volumes_m3[row]),
+        uncertainties_m3 && measured(t("Uncertainty (k = 2)"), units.exactVolume, (row) => uncertainties_m3[row]),
+      ];
+      const [shown, paging] = pages.page([...levels_m.keys()], 15);
+      return [table(t("Rows"), columns.filter(Boolean), shown), paging];
+    },
+  });
+  return h("div.columns.wide-first", h("div.flow", issues.element, lookUp(tank)), panel(t("Rows"), rows.element));
+}
+
+function issuesView(issues) {
+  const current = issues.find((issue) => issue.in_service);
+  const others = issues.filter((issue) => issue !== current).reverse();
+  return [
+    panel(t("Table {n}, in service", { n: current.table_id }), [
+      facts(
+        [t("Source"), said(current.source)],
+        [t("In service from"), since(current)],
+        [t("Capacity"), units.exactVolume(current.capacity_m3)],
+        [t("Highest level"), units.level(current.highest_level_m)],
+        [t("Shell temperature"), units.temperature(current.shell_temperature_c)],
+        [t("Reference height"), units.level(current.reference_height_m)],
+      ),
+      files(current),
+    ]),
+    others.length > 0 && panel(t("Other tables"), table(t("Other tables"), ISSUES, others, { stacked: true })),
+  ];
+}
+
+function lookUp(tank) {
+  const answer = h("p.result", { role: "status" });
+  async function send(query) {
+    answer.textContent = "";
+    const { level_m, volume_m3 } = await get(path`tanks/${tank.id}/volume`, query);
+    answer.textContent = `${units.level(level_m)} → ${units.exactVolume(volume_m3)}`;
+  }
+  const parts = [tapeField("level", t("Level"), { required: true })];
+  return panel(t("Volume at a level"), [form({ parts, submit: t("Look up"), send }), answer]);
+}

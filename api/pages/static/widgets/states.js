@@ -1,0 +1,47 @@
+// Abnormal states, each by colour, shape and word together.
+
+import { path } from "../core/api.js";
+import { h, svg } from "../core/dom.js";
+import { said, t } from "../core/language.js";
+import { ALARM_KINDS, PRIORITIES, QUALITIES } from "../core/terms.js";
+import * as units from "../core/units.js";
+
+const SIGNS = {
+  high: ["1", "M1 1h18v18H1z"],
+  medium: ["2", "M10 0 20 19H0z"],
+  low: ["3", "M10 0 20 10 10 20 0 10z"],
+};
+
+function prioritySign({ priority, state }) {
+  const [digit, outline] = SIGNS[priority];
+  return svg(
+    `svg.sign.${priority}.${state}`,
+    { viewBox: "-1 -1 22 22", role: "img", "aria-label": PRIORITIES[priority] },
+    svg("path", { d: outline }),
+    svg("text", { x: 10, y: priority === "medium" ? 16.5 : 14.2 }, digit),
+  );
+}
+
+export const alarmBadge = (alarm) =>
+  h("span.alarm", { class: alarm.state }, prioritySign(alarm), ALARM_KINDS[alarm.kind]);
+
+export function alarmDetail(alarm) {
+  const measures = { m: units.level, c: units.temperature, m3: units.exactVolume };
+  const unit = Object.keys(measures).find((each) => alarm[`limit_${each}`] !== null);
+  if (!unit) return said(alarm.detail);
+  const [value, limit] = ["value", "limit"].map((name) => measures[unit](alarm[`${name}_${unit}`]));
+  return t("{value}, limit {limit}", { value, limit });
+}
+
+const MARKS = { bad: "✕", uncertain: "?", failed: "✕", passed: "✓", note: "i", attention: "!" };
+
+export const badge = (kind, text) =>
+  h(`span.badge.${kind}`, h("span.mark", { "aria-hidden": "true" }, MARKS[kind]), text);
+
+/** Nothing for good quality: the normal state is not announced. */
+export const qualityBadge = (quality) => quality !== "good" && badge(quality, QUALITIES[quality]);
+
+export const qualityNote = ({ quality, reasons }) =>
+  quality !== "good" && h("p.reasons", qualityBadge(quality), " ", reasons.map(said).join("; "));
+
+export const tankLink = (id) => h("a.name", { href: path`#/tanks/${id}` }, id);

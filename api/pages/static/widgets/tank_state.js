@@ -1,0 +1,44 @@
+// What the overview and a tank's own page both say of it.
+
+import { h } from "../core/dom.js";
+import { t } from "../core/language.js";
+import { live } from "../core/live.js";
+import { duration } from "../core/time.js";
+import * as units from "../core/units.js";
+
+const WAITING = { quality: "uncertain", reasons: ["not read yet"], direction: "unknown" };
+
+export const stateOf = (tank) => live.tanks.get(tank.id) ?? WAITING;
+
+/** Each tank's alarms that are not shelved, the most urgent first. */
+export function alarmsByTank() {
+  const found = new Map();
+  for (const alarm of live.alarms ?? []) {
+    if (alarm.state === "shelved") continue;
+    found.set(alarm.tank_id, [...(found.get(alarm.tank_id) ?? []), alarm]);
+  }
+  return found;
+}
+
+const DIRECTIONS = {
+  filling: ["▲", t("Filling")],
+  drawing: ["▼", t("Drawing")],
+  "at-rest": ["", t("At rest")],
+  unknown: ["", units.DASH],
+};
+
+export function direction(tank, state) {
+  if (!tank.gauged) return t("Dipped by hand");
+  const [arrow, word] = DIRECTIONS[state.direction];
+  return [arrow && h("span.arrow", { "aria-hidden": "true" }, arrow), word];
+}
+
+export const isMoving = (state) => ["filling", "drawing"].includes(state.direction);
+export const rateOf = (state) => (isMoving(state) ? Math.abs(state.rate_m3_h ?? NaN) : null);
+
+export const timeLeft = (state) =>
+  state.direction === "drawing"
+    ? [t("Empty in"), duration(state.time_to_empty_s)]
+    : [t("Full in"), duration(state.time_to_full_s)];
+
+export const netVolumeTitle = t("NSV at {base}", { base: units.baseTemperature() });
