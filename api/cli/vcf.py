@@ -6,9 +6,8 @@ import click
 
 from api.cli.console import Quantity, figure, json_option, print_json, print_table, warn
 from engine.errors import InputError
-from engine.petroleum.api1980 import Api1980
-from engine.petroleum.api2004 import Api2004
-from engine.petroleum.density import Hydrometer, observed_density, parse_density
+from engine.petroleum.density import Hydrometer, parse_density
+from engine.petroleum.factors import Edition, correction_factors
 from engine.petroleum.liquid import Commodity
 from engine.units import Dimension
 
@@ -28,7 +27,7 @@ _TEMPERATURE = Quantity(Dimension.TEMPERATURE)
     type=click.Choice(get_args(Hydrometer)),
     help="The observed density is a glass hydrometer's, calibrated at this temperature.",
 )
-@click.option("--edition", type=click.Choice(["2004", "1980"]), default="2004", show_default=True)
+@click.option("--edition", type=click.Choice(get_args(Edition)), default="2004", show_default=True)
 @json_option
 def command(
     product: Commodity,
@@ -39,7 +38,7 @@ def command(
     observed: bool,
     alpha: float | None,
     hydrometer: Hydrometer | None,
-    edition: str,
+    edition: Edition,
     as_json: bool,
 ) -> None:
     """Volume correction factors by API MPMS 11.1, unrounded."""
@@ -47,23 +46,25 @@ def command(
         stated = parse_density(density)
     except InputError as error:
         raise click.BadParameter(str(error), param_hint="'--density'") from error
-    if observed:
-        stated = observed_density(stated.kg_m3, temperature, hydrometer)
-    elif hydrometer:
+    if hydrometer and not observed:
         raise InputError("--hydrometer is for an observed density; add --observed")
-    if edition == "1980" and pressure > 0:
-        raise InputError("the 1980 tables have no correction for pressure; leave --pressure out")
-    liquid = (
-        Api1980(product, stated, base, alpha)
-        if edition == "1980"
-        else Api2004(product, stated, base, alpha, pressure if observed else 0.0)
+    found = correction_factors(
+        product,
+        density_kg_m3=stated.kg_m3,
+        density_at_c=stated.at_c,
+        temperature_c=temperature,
+        pressure_pa=pressure,
+        base_c=base,
+        observed=observed,
+        alpha_per_c=alpha,
+        hydrometer=hydrometer,
+        edition=edition,
     )
-    ctl, cpl = liquid.ctl(temperature), liquid.cpl(temperature, pressure)
-    warn(*liquid.cautions(temperature))
-    factors = {"ctl": ctl, "cpl": cpl, "ctpl": ctl * cpl}
+    warn(*found.warnings)
+    factors = {"ctl": found.ctl, "cpl": found.cpl, "ctpl": found.ctpl}
     if as_json:
-        print_json({"base_density_kg_m3": liquid.base_density_kg_m3, **factors})
+        print_json({"base_density_kg_m3": found.base_density_kg_m3, **factors})
         return
-    rows = [(f"Density at {base:.4g} °C, kg/m³", figure(liquid.base_density_kg_m3, 4))]
+    rows = [(f"Density at {base:.4g} °C, kg/m³", figure(found.base_density_kg_m3, 4))]
     rows += [(name.upper(), figure(factor, 9)) for name, factor in factors.items()]
-    print_table([liquid.standard, "unrounded"], rows, left=1)
+    print_table([found.standard, "unrounded"], rows, left=1)

@@ -125,7 +125,7 @@ class Api1980(Liquid):
             return density * self._vcf(self._alpha(density), temperature_c) - observed
 
         low, high = _DENSITIES[self._kind]
-        if excess(low) > 0 or excess(high) < 0:
+        if not excess(low) <= 0 <= excess(high):
             raise OutOfRangeError(
                 f"density {observed:.6g} kg/m3 at {temperature_c:.4g} degC is outside the range "
                 f"of {STANDARD} for {self._kind}, {low:g} to {high:g} kg/m3",

@@ -142,7 +142,7 @@ def _shifted_f(temperature_c: float) -> float:
 
 def _psi(pressure_pa: float) -> float:
     psi = pressure_pa / PSI_PA
-    if psi > _MOST_PSI + CONVERSION_SLACK:
+    if not psi <= _MOST_PSI + CONVERSION_SLACK:
         raise OutOfRangeError(
             f"pressure {psi:.6g} psi is above the limit of {STANDARD}, 1500 psi", "pressure"
         )

@@ -1,0 +1,70 @@
+"""Volume correction factors for one density, temperature and pressure."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from engine.errors import InputError
+from engine.petroleum.api1980 import Api1980
+from engine.petroleum.api2004 import Api2004
+from engine.petroleum.density import Hydrometer, StatedDensity, observed_density
+from engine.petroleum.liquid import Commodity
+
+Edition = Literal["2004", "1980"]
+
+
+@dataclass(frozen=True)
+class Factors:
+    """Unrounded. Volume at base is volume as observed times `ctpl`."""
+
+    base_density_kg_m3: float
+    ctl: float
+    cpl: float
+    ctpl: float
+    standard: str
+    warnings: tuple[str, ...]
+
+
+def correction_factors(
+    product: Commodity,
+    *,
+    density_kg_m3: float,
+    temperature_c: float,
+    pressure_pa: float = 0.0,
+    base_c: float = 15.0,
+    observed: bool = False,
+    alpha_per_c: float | None = None,
+    density_at_c: float | None = None,
+    hydrometer: Hydrometer | None = None,
+    edition: Edition = "2004",
+) -> Factors:
+    """The factors of API MPMS 11.1 at a temperature and a gauge pressure. Raises InputError.
+
+    The density holds at the base, or at `density_at_c` (60 °F for an API gravity). If `observed`,
+    it was read at this temperature and pressure, perhaps on a glass `hydrometer`.
+    """
+    _check_choice("product", product, get_args(Commodity))
+    _check_choice("edition", edition, get_args(Edition))
+    if hydrometer is not None:
+        _check_choice("hydrometer", hydrometer, get_args(Hydrometer))
+        if not observed:
+            raise InputError("a hydrometer is only for an observed density", "hydrometer")
+    if edition == "1980" and pressure_pa > 0:
+        raise InputError("the 1980 tables have no correction for pressure", "pressure")
+    density = (
+        observed_density(density_kg_m3, temperature_c, hydrometer)
+        if observed
+        else StatedDensity(density_kg_m3, density_at_c)
+    )
+    liquid = (
+        Api1980(product, density, base_c, alpha_per_c)
+        if edition == "1980"
+        else Api2004(product, density, base_c, alpha_per_c, pressure_pa if observed else 0.0)
+    )
+    ctl, cpl = liquid.ctl(temperature_c), liquid.cpl(temperature_c, pressure_pa)
+    warnings = liquid.cautions(temperature_c)
+    return Factors(liquid.base_density_kg_m3, ctl, cpl, ctl * cpl, liquid.standard, warnings)
+
+
+def _check_choice(field: str, given: str, known: tuple[str, ...]) -> None:
+    if given not in known:
+        raise InputError(f"unknown {field} {given!r}; use one of {', '.join(known)}", field)
