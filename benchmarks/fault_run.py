@@ -155,7 +155,9 @@ async def share_kept(wire, every_s, timeout_s, seconds=60):
     """Of the polls due to seven units, from the start, while the eighth on their line is dead."""
     units = {unit: Witness(0, timeout_s, unit) for unit in range(2, 9)}
     async with ModbusBus(units).serving(wire) as port:
-        text = "".join(_entries(f"u{n}", port.url, n, timeout_s, every_s) for n in range(1, 9))
+        # 9600 baud could not carry 56 requests a second even with every unit alive.
+        link = f"{port.url}?baud=115200" if wire == "serial" else port.url
+        text = "".join(_entries(f"u{n}", link, n, timeout_s, every_s) for n in range(1, 9))
         async with _running(text) as service:
             await asyncio.sleep(seconds)
             answered = min(d.polls - d.errors.total() for d in service.field.devices()[1:])
@@ -163,7 +165,7 @@ async def share_kept(wire, every_s, timeout_s, seconds=60):
 
 
 async def main(polls, seed):
-    cases = list(product(WIRES, (1.0, 0.1), (0.5,)))
+    cases = list(product(WIRES, (1.0, 0.25), (0.5,)))
     shares = await asyncio.gather(*(share_kept(*case) for case in cases))
     for (wire, every_s, timeout_s), share in zip(cases, shares, strict=True):
         print(
