@@ -16,6 +16,7 @@ from acquisition.surveys.results import calibration_of
 from acquisition.surveys.settings import Settings
 from acquisition.surveys.tank_copy import copy_tank_file
 from api.cli.demonstration import instruments, story
+from api.cli.demonstration.paperwork import enter_paperwork
 from api.cli.demonstration.past import record_past
 from api.cli.fit import print_partitions
 from api.cli.logs import start_logging
@@ -68,10 +69,11 @@ async def _demonstrate(folder: Path, port: int) -> None:
         service = await stack.enter_async_context(open_service(load_site(site_file)))
         survey = await _survey(service, folder / "32-T3/tank.toml", points)
         await record_past(service, tanks, start)
+        await enter_paperwork(service, tanks, start)
         token = await service.tokens.create("demo", "administer")
         empty_tank = copy_tank_file(instruments.HERE / "empty_tank.toml")
         await service.surveys.start(
-            None, empty_tank, "total-station", Settings(dip_plate=False), "demo"
+            None, empty_tank, "total-station", Settings(dip_plate=False, points=36), "demo"
         )
         # The certificate takes some seconds, so the survey's table takes over once it is made.
         certify = partial(render_table, format="pdf")

@@ -11,7 +11,7 @@ from string import Template
 from simulators.faults import Spell
 from simulators.gauges import Radar, ServoGauge
 from simulators.modbus import ModbusBus
-from simulators.ports import TcpPort
+from simulators.ports import Port, TcpPort
 from simulators.probes import DconBus, DconModule
 from simulators.tank import SimulatedTank
 from simulators.total_station.geocom import GeoComInterface
@@ -39,8 +39,9 @@ async def set_up(
     """The instruments answer until the stack closes. Returns the site file."""
     flaky = Radar(tanks["H-1"])
     flaky.faults.spells.append(Spell("silence", start_s=90, length_s=25, repeat_s=180))
-    empty_tank = Tank(radius_m=8.0, height_m=8.0, ovality_m=0.006, ladders=(Ladder(90),))
-    ports = {
+    # As large as 32-T3, so that a visitor can survey it again with that tank's file.
+    empty_tank = Tank(radius_m=6.68, height_m=12.5, ovality_m=0.006, ladders=(Ladder(90),))
+    ports: dict[str, Port] = {
         "gauges": ModbusBus({1: Radar(tanks["32-T3"]), 2: ServoGauge(tanks["8D-1"])}).serving(
             "tcp"
         ),
@@ -49,7 +50,7 @@ async def set_up(
             "serial" if hasattr(os, "openpty") else "tcp"
         ),
         "replay": TcpPort(GeoComInterface(Station(recorded=recorded)).serve),
-        "total_station": TcpPort(GeoComInterface(Station(empty_tank, shot_s=0.8)).serve),
+        "total_station": TcpPort(GeoComInterface(Station(empty_tank, shot_s=0.5)).serve),
     }
     links = {name: (await stack.enter_async_context(each)).url for name, each in ports.items()}
     template = Template((HERE / "site.toml").read_text("utf-8"))

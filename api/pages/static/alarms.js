@@ -57,7 +57,9 @@ const WHAT = [
 const STANDING = [
   ...WHAT,
   column(t("Since"), (alarm) => h("time", toSecond(alarm.raised_at))),
-  column(t("State"), (alarm) => h(alarm.acknowledged ? "span" : "strong", ALARM_STATES[alarm.state])),
+  column(t("State"), (alarm) =>
+    h(alarm.acknowledged ? "span" : "strong", ALARM_STATES[alarm.state]),
+  ),
   column(t("Actions"), (alarm) =>
     h(
       "div.controls",
@@ -69,7 +71,9 @@ const STANDING = [
 const SHELVED = [
   ...WHAT,
   column(t("Until"), (alarm) => h("time", toMinute(alarm.shelved_until))),
-  column(t("Actions"), (alarm) => alarmAction(t("Unshelve"), alarm, () => change(alarm, "unshelve"))),
+  column(t("Actions"), (alarm) =>
+    alarmAction(t("Unshelve"), alarm, () => change(alarm, "unshelve")),
+  ),
 ];
 const JOURNAL = [
   column(t("Time"), (entry) => h("time", toSecond(entry.time))),
@@ -89,7 +93,10 @@ export function alarmsPage(signal) {
     load: (timeout) => get("alarms/journal", { from: now() - 30 * DAY_MS }, timeout),
     view(entries) {
       const [shown, controls] = journalPages.page(entries, 25);
-      return [table(t("Journal"), JOURNAL, shown, { key: (entry) => entry.id }), controls];
+      return [
+        table(t("Journal"), JOURNAL, shown, { key: (entry) => entry.id, stacked: true }),
+        controls,
+      ];
     },
   });
 
@@ -101,8 +108,12 @@ export function alarmsPage(signal) {
     const options = { key, stacked: true, none: t("No alarms") };
     redraw(
       lists,
-      panel(t("Standing alarms"), [table(t("Standing alarms"), STANDING, shown, options), controls]),
-      shelved.length > 0 && panel(t("Shelved alarms"), table(t("Shelved alarms"), SHELVED, shelved, options)),
+      panel(t("Standing alarms"), [
+        table(t("Standing alarms"), STANDING, shown, options),
+        controls,
+      ]),
+      shelved.length > 0 &&
+        panel(t("Shelved alarms"), table(t("Shelved alarms"), SHELVED, shelved, options)),
     );
   }
 

@@ -12,7 +12,8 @@ import { column, figure, pager, table } from "./widgets/table.js";
 import { watch } from "./widgets/watch.js";
 
 const status = (device) => (device.online ? t("Online") : badge("bad", t("Offline")));
-const latency = ({ latency_s }) => (latency_s === null ? DASH : `${number(1000 * latency_s, 1)}\u00a0ms`);
+const latency = ({ latency_s }) =>
+  latency_s === null ? DASH : `${number(1000 * latency_s, 1)}\u00a0ms`;
 const errorCount = (device) => Object.values(device.errors).reduce((sum, count) => sum + count, 0);
 const tanksOf = (device) => h("span.names", device.tanks.map(tankLink));
 const lastError = (device) =>
@@ -30,7 +31,9 @@ const DEVICES = [
 ];
 const VALUES = [
   column(t("Name"), (value) => value.name),
-  figure(t("Value"), ({ value, unit }) => (value === null ? DASH : `${number(value, 4)} ${unit ?? ""}`)),
+  figure(t("Value"), ({ value, unit }) =>
+    value === null ? DASH : `${number(value, 4)} ${unit ?? ""}`,
+  ),
   column(t("Time"), (value) => clock(value.time)),
   column(t("Quality"), (value) => qualityNote(value) || t("Good")),
 ];
@@ -41,7 +44,11 @@ const FRAMES = [
 ];
 
 export const deviceTable = (devices) =>
-  table(t("Devices"), DEVICES, devices, { key: (device) => device.name, stacked: true, none: t("No devices.") });
+  table(t("Devices"), DEVICES, devices, {
+    key: (device) => device.name,
+    stacked: true,
+    none: t("No devices."),
+  });
 
 export function devicesPage(signal, name) {
   if (name) return devicePage(signal, name);
@@ -54,7 +61,10 @@ export function devicesPage(signal, name) {
       const offlineFirst = [...devices].sort((a, b) => a.online - b.online);
       const [shown, controls] = pages.page(offlineFirst, 50);
       const online = devices.filter((device) => device.online).length;
-      return panel(t("{online} of {count} online", { online, count: devices.length }), [deviceTable(shown), controls]);
+      return panel(t("{online} of {count} online", { online, count: devices.length }), [
+        deviceTable(shown),
+        controls,
+      ]);
     },
   });
   return [heading(t("Devices")), list.element];
@@ -69,7 +79,11 @@ function devicePage(signal, name) {
     view(device) {
       if (device.servo && !servo.firstChild) servo.append(servoPanel(signal, name));
       return [
-        h("div.columns", panel(t("Health"), health(device)), panel(t("Values"), table(t("Values"), VALUES, device.values))),
+        h(
+          "div.columns",
+          panel(t("Health"), health(device)),
+          panel(t("Values"), table(t("Values"), VALUES, device.values)),
+        ),
         panel(t("Last frames"), table(t("Last frames"), FRAMES, [...device.frames].reverse())),
       ];
     },
@@ -82,12 +96,17 @@ const health = (device) =>
     [t("State"), status(device)],
     [t("Tanks"), tanksOf(device)],
     [t("Link"), h("code", `${device.driver} · ${device.link}`)],
-    [t("Polled every"), device.every_s < 60 ? `${device.every_s}\u00a0s` : duration(device.every_s)],
+    [
+      t("Polled every"),
+      device.every_s < 60 ? `${device.every_s}\u00a0s` : duration(device.every_s),
+    ],
     [t("Latency"), latency(device)],
     [t("Polls"), number(device.polls)],
     [t("Late polls"), number(device.late_polls)],
     [t("Last good poll"), toSecond(device.last_success)],
     [t("Errors"), number(errorCount(device))],
-    ...Object.entries(device.errors).map(([kind, count]) => count > 0 && [h("code", kind), number(count)]),
+    ...Object.entries(device.errors).map(
+      ([kind, count]) => count > 0 && [h("code", kind), number(count)],
+    ),
     [t("Last error"), lastError(device)],
   );

@@ -33,15 +33,32 @@ let leaving = new AbortController();
 let subject = null;
 
 export function start() {
-  const [account, strip, lost] = [h("div.account"), h("div.strip"), h("div.lost", { role: "alert" })];
-  const units = [["metric", t("Metric")], ["oilfield", t("Oilfield")]];
+  const [account, strip, lost] = [
+    h("div.account"),
+    h("div.strip"),
+    h("div.lost", { role: "alert" }),
+  ];
+  const units = [
+    ["metric", t("Metric")],
+    ["oilfield", t("Oilfield")],
+  ];
   document.body.append(
     h(
       "header.top",
       button(t("Skip to the page"), () => main.focus(), { class: "skip" }),
-      h("a.brand", { href: "#/" }, h("img", { src: "pages/icon.svg", alt: "" }), h("span", "Innage")),
+      h(
+        "a.brand",
+        { href: "#/" },
+        h("img", { src: "pages/icon.svg", alt: "" }),
+        h("span", "Innage"),
+      ),
       navigation,
-      h("div.settings", preferenceSelect("units", t("Units"), units, system), languageSelect(), account),
+      h(
+        "div.settings",
+        preferenceSelect("units", t("Units"), units, system),
+        languageSelect(),
+        account,
+      ),
     ),
     h("aside.status", { "aria-label": t("Status") }, lost, strip),
     main,
@@ -109,7 +126,7 @@ function alarmStrip() {
     shelved > 0 && t("{n} shelved", { n: shelved }),
   ].filter(Boolean);
   const summary = counts.length > 0 && h("a.counts", { href: "#/alarms" }, counts.join(" · "));
-  const first = waiting[0] ?? standing[0];
+  const first = waiting.find((alarm) => alarm.active) ?? waiting[0] ?? standing[0];
   if (!first) return [h("span.quiet", t("No alarms")), summary];
   return [
     h(
@@ -117,7 +134,7 @@ function alarmStrip() {
       { "data-key": `${first.kind}/${first.tank_id}` },
       alarmBadge(first),
       tankLink(first.tank_id),
-      h("span.quiet.state", ALARM_STATES[first.state]),
+      h("span.quiet", { class: first.active && "state" }, ALARM_STATES[first.state]),
       !first.acknowledged && acknowledgeButton(first),
     ),
     summary,

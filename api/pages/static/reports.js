@@ -36,16 +36,16 @@ const BALANCE = [
   ...Object.entries(VOLUMES).map(([key, title]) =>
     figure(title, ({ balance }) => units.exactVolume.bare(balance[key], key === "imbalance_m3")),
   ),
-  figure(t("Without readings"), ({ balance }) => (balance.gap_s ? duration(balance.gap_s) : t("None"))),
+  figure(t("Without readings"), ({ balance }) => duration(balance.gap_s)),
   column(t("Quality"), ({ balance }) => qualityBadge(balance.quality) || t("Good")),
 ];
 const TICKETS = [
   column(t("Ticket"), (ticket) => ticket.number),
   column(t("Kind"), (ticket) => TICKET_KINDS[ticket.kind]),
+  measured("NSV", units.exactVolume, (ticket) => ticket.nsv_m3),
   column(t("Opened"), (ticket) => h("time", toMinute(ticket.opened))),
   column(t("Closed"), (ticket) => h("time", toMinute(ticket.closed))),
   column(t("Well or carrier"), (ticket) => ticket.party),
-  measured("NSV", units.exactVolume, (ticket) => ticket.nsv_m3),
 ];
 const GAPS = [
   column(t("No readings from"), (gap) => h("time", toMinute(gap.start))),
@@ -72,7 +72,12 @@ function scopes() {
 export function reportsPage(signal) {
   let monthly = false;
   const onchange = () => day.value && report.restart();
-  const day = h("input", { type: "date", value: lastWholeDay(), "aria-label": t("Date"), onchange });
+  const day = h("input", {
+    type: "date",
+    value: lastWholeDay(),
+    "aria-label": t("Date"),
+    onchange,
+  });
   const scope = select({ "aria-label": t("Tanks"), onchange }, scopes());
   const period = () => (day.value || lastWholeDay()).slice(0, monthly ? 7 : 10);
   const report = watch({
@@ -84,7 +89,18 @@ export function reportsPage(signal) {
 
   const kinds = h("div");
   const drawKinds = () =>
-    redraw(kinds, switcher(t("Period"), [[false, t("Day")], [true, t("Month")]], monthly, choose));
+    redraw(
+      kinds,
+      switcher(
+        t("Period"),
+        [
+          [false, t("Day")],
+          [true, t("Month")],
+        ],
+        monthly,
+        choose,
+      ),
+    );
   function choose(chosen) {
     monthly = chosen;
     drawKinds();
@@ -93,8 +109,17 @@ export function reportsPage(signal) {
   drawKinds();
 
   const file = (label, format) =>
-    downloadButton(label, () => path`reports/${period()}/file`, () => ({ format, ...JSON.parse(scope.value) }));
-  const files = [button(t("Print"), () => print()), file("PDF", "pdf"), file("Excel", "xlsx"), file("CSV", "csv")];
+    downloadButton(
+      label,
+      () => path`reports/${period()}/file`,
+      () => ({ format, ...JSON.parse(scope.value) }),
+    );
+  const files = [
+    button(t("Print"), () => print()),
+    file("PDF", "pdf"),
+    file("Excel", "xlsx"),
+    file("CSV", "csv"),
+  ];
   return [
     heading(t("Reports")),
     h("div.toolbar", h("div.controls", kinds, day, scope), h("div.controls", files)),
@@ -104,7 +129,8 @@ export function reportsPage(signal) {
 
 function reportView(report) {
   const title = report.kind === "daily" ? t("Daily report") : t("Monthly report");
-  const total = report.tanks.length > 1 ? [{ id: t("Total"), balance: report.balance, total: true }] : [];
+  const total =
+    report.tanks.length > 1 ? [{ id: t("Total"), balance: report.balance, total: true }] : [];
   const byTank = [column(t("Tank"), (tank) => h("strong.name", tank.id)), ...BALANCE];
   const byDay = [column(t("Day"), (day) => h("time", date(day.start))), ...BALANCE];
   const scope = t("{start} to {end} ({zone}). Net standard volumes in {unit} at {base}.", {
@@ -117,7 +143,10 @@ function reportView(report) {
   return [
     panel(`${title} · ${report.group ?? report.site} · ${report.period}`, [
       h("p.quiet", scope, " ", !report.complete && h("strong", t("This period is still running."))),
-      table(t("Balance"), byTank, [...report.tanks, ...total], { rowClass: (row) => row.total && "total" }),
+      table(t("Balance"), byTank, [...report.tanks, ...total], {
+        stacked: true,
+        rowClass: (row) => row.total && "total",
+      }),
       warnings(report.warnings),
     ]),
     report.days.length > 1 && panel(t("Days"), table(t("Days"), byDay, report.days)),
@@ -133,7 +162,9 @@ function tankDetails(tank) {
     tank.tickets.length > 0 && table(t("Tickets"), TICKETS, tank.tickets),
     tank.gaps.length > 0 && table(t("Gaps"), GAPS, tank.gaps),
   ];
-  const uncertainty = t("Closing stock ± {volume} (k = 2)", { volume: units.exactVolume(tank.closing_uncertainty_m3) });
+  const uncertainty = t("Closing stock ± {volume} (k = 2)", {
+    volume: units.exactVolume(tank.closing_uncertainty_m3),
+  });
   const title = [tank.id, tank.name].filter(Boolean).join(" · ");
   return panel(title, [tank.closing_uncertainty_m3 !== null && h("p.quiet", uncertainty), details]);
 }

@@ -33,7 +33,8 @@ const answered = (promise) =>
 const json = async (route, options) => answered((await request(route, options)).json());
 
 export const get = (route, query, signal) => json(route, { query, signal });
-export const post = (route, body = {}) => json(route, { method: "POST", body: JSON.stringify(body) });
+export const post = (route, body = {}) =>
+  json(route, { method: "POST", body: JSON.stringify(body) });
 export const upload = (route, query, file) => json(route, { method: "POST", query, body: file });
 
 /** A plain link could not send the token. */

@@ -3,7 +3,8 @@
 const SVG = "http://www.w3.org/2000/svg";
 
 const absent = (value) => value === null || value === undefined || value === false;
-const nodes = (children) => children.flat(Infinity).filter((child) => !absent(child) && child !== "");
+const nodes = (children) =>
+  children.flat(Infinity).filter((child) => !absent(child) && child !== "");
 
 function build(element, classes, children) {
   if (classes.length) element.setAttribute("class", classes.join(" "));

@@ -55,7 +55,9 @@ export async function startLive() {
 // A browser has six connections to a host for all of its tabs, so a hidden one gives its own up.
 async function untilVisible() {
   if (!document.hidden) return;
-  await new Promise((shown) => document.addEventListener("visibilitychange", shown, { once: true }));
+  await new Promise((shown) =>
+    document.addEventListener("visibilitychange", shown, { once: true }),
+  );
 }
 
 async function listen(again) {

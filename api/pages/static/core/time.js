@@ -33,7 +33,8 @@ export function instantsAt(wall) {
   return [...candidates].filter((instant) => asUtc(wallTime(instant)) === shown);
 }
 
-const part = (from, to) => (time) => (time ? wallTime(time).slice(from, to).replace("T", " ") : DASH);
+const part = (from, to) => (time) =>
+  time ? wallTime(time).slice(from, to).replace("T", " ") : DASH;
 export const date = part(0, 10);
 export const clock = part(11, 19);
 export const toMinute = part(0, 16);

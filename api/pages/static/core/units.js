@@ -46,7 +46,10 @@ const either = (metric, field) => (oilfield ? field : metric);
 
 export const length = either(measure("m", 3), measure("ft", 3, per(FOOT_M)));
 export const radius = either(measure("m", 4), measure("ft", 4, per(FOOT_M)));
-export const level = either(length, Object.assign(feetAndInches, { ...length, bare: feetAndInches }));
+export const level = either(
+  length,
+  Object.assign(feetAndInches, { ...length, bare: feetAndInches }),
+);
 export const offset = either(measure("mm", 1, per(0.001)), measure("in", 2, per(INCH_M)));
 export const volume = either(measure("m³", 2), measure("bbl", 1, per(BARREL_M3)));
 export const exactVolume = either(measure("m³", 3), measure("bbl", 2, per(BARREL_M3)));
@@ -54,7 +57,10 @@ export const rate = either(measure("m³/h", 1), measure("bbl/h", 0, per(BARREL_M
 export const dailyRate = either(measure("m³/d", 2), measure("bbl/d", 1, per(BARREL_M3)));
 export const mass = either(measure("kg", 0), measure("lb", 0, per(POUND_KG)));
 export const pressure = either(measure("kPa", 1, per(1000)), measure("psi", 2, per(PSI_PA)));
-export const temperature = either(measure("°C", 1), measure("°F", 1, (c) => c * 1.8 + 32));
+export const temperature = either(
+  measure("°C", 1),
+  measure("°F", 1, (c) => c * 1.8 + 32),
+);
 export const percent = measure("%", 2);
 export const density = either(
   measure("kg/m³", 1),

@@ -5,14 +5,14 @@ import { h } from "../core/dom.js";
 import { said, t } from "../core/language.js";
 import * as units from "../core/units.js";
 import { facts } from "../widgets/parts.js";
-import { alarmBadge, qualityNote } from "../widgets/states.js";
+import { activePriority, alarmBadges, qualityNote } from "../widgets/states.js";
 import { tankDrawing } from "../widgets/tank_drawing.js";
 import { direction, netVolumeTitle, rateOf, timeLeft } from "../widgets/tank_state.js";
 
 export const card = ({ tank, state, alarms }) =>
   h(
     `article.card.${state.quality}`,
-    { "data-key": tank.id, class: alarms[0]?.priority },
+    { "data-key": tank.id, class: activePriority(alarms) },
     h(
       "header",
       h("h2", h("a", { href: path`#/tanks/${tank.id}` }, tank.id)),
@@ -35,5 +35,5 @@ export const card = ({ tank, state, alarms }) =>
       [t("Temperature"), units.temperature(state.temperature_c)],
       [t("Water level"), units.level(state.water_level_m)],
     ),
-    h("footer", alarms.map(alarmBadge), qualityNote(state)),
+    h("footer", alarmBadges(alarms), qualityNote(state)),
   );

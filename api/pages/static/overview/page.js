@@ -22,12 +22,17 @@ const FEW_TANKS = 8;
 const isAbnormal = ({ state, alarms }) => state.quality !== "good" || alarms.length > 0;
 
 export function overviewPage(signal) {
-  let layout = preference("layout") ?? (site.tanks.length > MOST_CARDS ? "table" : "drawings");
+  let layout = preference("layout") ?? (site.tanks.length > MOST_CARDS ? "table" : "cards");
   let abnormalOnly = false;
   const [body, controls] = [h("div.flow"), h("div.controls")];
   const pages = pager(draw);
   const sortable = sortableTable(fromTheStart);
-  const search = h("input", { type: "search", placeholder: t("Find a tank"), "aria-label": t("Find a tank"), oninput: fromTheStart });
+  const search = h("input", {
+    type: "search",
+    placeholder: t("Find a tank"),
+    "aria-label": t("Find a tank"),
+    oninput: fromTheStart,
+  });
 
   function fromTheStart() {
     pages.rewind();
@@ -46,34 +51,64 @@ export function overviewPage(signal) {
 
   function draw() {
     const alarms = alarmsByTank();
-    const all = site.tanks.map((tank) => ({ tank, state: stateOf(tank), alarms: alarms.get(tank.id) ?? [] }));
+    const all = site.tanks.map((tank) => ({
+      tank,
+      state: stateOf(tank),
+      alarms: alarms.get(tank.id) ?? [],
+    }));
     const rows = matching(abnormalOnly ? all.filter(isAbnormal) : all, search.value);
     const abnormal = t("Abnormal: {n}", { n: all.filter(isAbnormal).length });
     redraw(
       controls,
-      all.length > FEW_TANKS && button(abnormal, toggleAbnormal, { "aria-pressed": String(abnormalOnly) }),
-      switcher(t("Layout"), [["drawings", t("Drawings")], ["table", t("List")]], layout, chooseLayout),
+      all.length > FEW_TANKS &&
+        button(abnormal, toggleAbnormal, { "aria-pressed": String(abnormalOnly) }),
+      switcher(
+        t("Layout"),
+        [
+          ["cards", t("Cards")],
+          ["table", t("List")],
+        ],
+        layout,
+        chooseLayout,
+      ),
     );
     if (!rows.length) return redraw(body, empty(t("No tanks to show.")));
     const asTable = layout === "table";
-    const [shown, paging] = asTable ? pages.page(sortable.sorted(rows), MOST_ROWS) : pages.page(rows, MOST_CARDS);
-    redraw(body, asTable ? h("div.panel", sortable.view(shown)) : h("div.cards", shown.map(card)), paging);
+    const [shown, paging] = asTable
+      ? pages.page(sortable.sorted(rows), MOST_ROWS)
+      : pages.page(rows, MOST_CARDS);
+    redraw(
+      body,
+      asTable ? h("div.panel", sortable.view(shown)) : h("div.cards", shown.map(card)),
+      paging,
+    );
   }
 
   onLive(draw, signal);
-  return [heading(site.name, null, site.tanks.length > FEW_TANKS && search, controls), body, totals(signal)];
+  return [
+    heading(site.name, null, site.tanks.length > FEW_TANKS && search, controls),
+    body,
+    totals(signal),
+  ];
 }
 
 function matching(rows, text) {
   const wanted = text.trim().toLowerCase();
-  const names = ({ id, name, group, product }) => [id, name, group, product].join("\n").toLowerCase();
+  const names = ({ id, name, group, product }) =>
+    [id, name, group, product].join("\n").toLowerCase();
   return wanted ? rows.filter(({ tank }) => names(tank).includes(wanted)) : rows;
 }
 
 function totalsNote({ quality, missing, partial_nsv_m3, tanks }) {
   const without = missing.length > 3 ? t("{n} tanks", { n: missing.length }) : missing.join(", ");
-  const partial = t("{volume} without {tanks}", { volume: units.volume(partial_nsv_m3), tanks: without });
-  return [qualityBadge(quality) || t("Good"), missing.length > 0 && missing.length < tanks.length && ` ${partial}`];
+  const partial = t("{volume} without {tanks}", {
+    volume: units.volume(partial_nsv_m3),
+    tanks: without,
+  });
+  return [
+    qualityBadge(quality) || t("Good"),
+    missing.length > 0 && missing.length < tanks.length && ` ${partial}`,
+  ];
 }
 
 const TOTALS = [
@@ -91,7 +126,11 @@ function totals(signal) {
     signal,
     everyMs: site.tanks.length > MOST_ROWS ? 3000 : 1000,
     load: (timeout) => get("products", {}, timeout),
-    view: (products) => table(t("Totals by product"), TOTALS, products, { none: t("No tank has a product.") }),
+    view: (products) =>
+      table(t("Totals by product"), TOTALS, products, {
+        stacked: true,
+        none: t("No tank has a product."),
+      }),
   });
   return panel(t("Totals by product"), element);
 }

@@ -5,7 +5,7 @@ import { said, t } from "../core/language.js";
 import { duration } from "../core/time.js";
 import * as units from "../core/units.js";
 import { button } from "../widgets/parts.js";
-import { alarmBadge, qualityNote, tankLink } from "../widgets/states.js";
+import { activePriority, alarmBadges, qualityNote, tankLink } from "../widgets/states.js";
 import { column, figure, measured, table } from "../widgets/table.js";
 import { direction, netVolumeTitle } from "../widgets/tank_state.js";
 
@@ -22,16 +22,29 @@ const timeTo = (title, key) =>
 
 const COLUMNS = [
   column(t("Tank"), ({ tank }) => tankLink(tank.id), { sort: ({ tank }) => tank.id }),
-  column(t("State"), ({ state, alarms }) => h("div.states", alarms.map(alarmBadge), qualityNote(state)), {
-    sort: ({ state, alarms }) => URGENCY[alarms[0]?.priority ?? state.quality],
+  column(
+    t("State"),
+    ({ state, alarms }) => h("div.states", alarmBadges(alarms), qualityNote(state)),
+    {
+      sort: ({ state, alarms }) => URGENCY[activePriority(alarms) ?? state.quality],
+    },
+  ),
+  column(t("Product"), ({ tank }) => tank.product && said(tank.product), {
+    sort: ({ tank }) => tank.product,
   }),
-  column(t("Product"), ({ tank }) => tank.product && said(tank.product), { sort: ({ tank }) => tank.product }),
   liveFigure(t("Level"), units.level, "level_m"),
   liveFigure(netVolumeTitle, units.volume, "nsv_m3"),
   liveFigure(t("Temperature"), units.temperature, "temperature_c"),
-  column(t("Movement"), ({ tank, state }) => h("span.direction", direction(tank, state)), {
-    sort: ({ state }) => state.direction,
-  }),
+  column(
+    t("Movement"),
+    ({ tank, state }) =>
+      tank.gauged && state.direction === "unknown"
+        ? units.DASH
+        : h("span.direction", direction(tank, state)),
+    {
+      sort: ({ state }) => state.direction,
+    },
+  ),
   liveFigure(t("Rate"), units.rate, "rate_m3_h", { signed: true }),
   timeTo(t("Full in"), "time_to_full_s"),
   timeTo(t("Empty in"), "time_to_empty_s"),
@@ -52,7 +65,9 @@ export function sortableTable(changed) {
   /** Rows keep their places for some seconds, and while they are pointed at, to be clickable. */
   function sorted(rows) {
     if (!by) return rows;
-    const held = performance.now() - sortedMs < RESORT_MS || document.querySelector("tbody:is(:hover, :focus-within)");
+    const held =
+      performance.now() - sortedMs < RESORT_MS ||
+      document.querySelector("tbody:is(:hover, :focus-within)");
     if (!held || rows.some(({ tank }) => !places.has(tank.id))) {
       places = new Map([...rows].sort(compare).map(({ tank }, place) => [tank.id, place]));
       sortedMs = performance.now();
@@ -66,7 +81,11 @@ export function sortableTable(changed) {
       changed();
     }
     const order = each === by && (sign > 0 ? "ascending" : "descending");
-    return h("th", { scope: "col", class: each.figure && "figure", "aria-sort": order }, button(each.title, choose));
+    return h(
+      "th",
+      { scope: "col", class: each.figure && "figure", "aria-sort": order },
+      button(each.title, choose),
+    );
   }
 
   const options = { header, key: ({ tank }) => tank.id, rowClass: ({ state }) => state.quality };

@@ -16,16 +16,20 @@ const same = (...values) => values.map((value) => [value, value]);
 export const tankChoices = () =>
   site.tanks.filter((tank) => (tank.shape ?? "vertical") === "vertical").map(({ id }) => [id, id]);
 
-const tankField = () => choiceField("tank", t("Tank"), [["", t("None of this site")], ...tankChoices()]);
+const tankField = () =>
+  choiceField("tank", t("Tank"), [["", t("None of this site")], ...tankChoices()]);
 
 const tankFileField = (options) =>
   fileField("tank_file", t("Tank file"), {
     multiple: true,
-    hint: t("The .toml file with the courses, and any files that it names. A tank of the site may have its own."),
+    hint: t(
+      "The .toml file with the courses, and any files that it names. A tank of the site may have its own.",
+    ),
     ...options,
   });
 
-const footField = () => quantityField("base_z", t("Height of the shell's foot"), units.length.symbol, { signed: true });
+const footField = () =>
+  quantityField("base_z", t("Height of the shell's foot"), units.length.symbol, { signed: true });
 
 const base64 = (file) =>
   new Promise((resolve, reject) => {
@@ -42,13 +46,18 @@ async function tankFiles(chosen) {
     const detail = t("Choose one .toml file.");
     throw new Problem(422, detail, [{ field: "tank_file", detail }]);
   }
-  const others = chosen.filter((file) => file !== main).map(async (file) => [file.name, await base64(file)]);
+  const others = chosen
+    .filter((file) => file !== main)
+    .map(async (file) => [file.name, await base64(file)]);
   return { tank_file: await main.text(), files: Object.fromEntries(await Promise.all(others)) };
 }
 
 export async function startSurvey() {
   const free = (await get("total-stations")).filter((station) => station.survey === null);
-  const instruments = [...same(...free.map((station) => station.name)), ["", t("Readings typed in")]];
+  const instruments = [
+    ...same(...free.map((station) => station.name)),
+    ["", t("Readings typed in")],
+  ];
   await askOperator({
     title: t("Start a survey"),
     intro: t("A motorised instrument turns and fires its laser at once."),
@@ -62,15 +71,20 @@ export async function startSurvey() {
         t("More"),
         temperatureField("settings.air_temperature", t("Air temperature")),
         quantityField("settings.air_pressure", t("Air pressure"), units.oilfield ? "inHg" : "hPa"),
-        countField("settings.points", t("Points in each set"), { hint: t("Leave blank for the standard's number.") }),
-        countField("settings.marks", t("Reference marks"), { hint: t("Leave blank to let the motors make the checks.") }),
+        countField("settings.points", t("Points in each set"), {
+          hint: t("Leave blank for the standard's number."),
+        }),
+        countField("settings.marks", t("Reference marks"), {
+          hint: t("Leave blank to let the motors make the checks."),
+        }),
         checkField("settings.floor", t("Survey the floor too"), true),
         checkField("settings.two_faces", t("Shoot on both faces")),
         checkField("settings.manual", t("Aim by hand")),
       ),
     ],
     submit: t("Start"),
-    send: async ({ tank_file, ...values }) => open(await post("surveys", { ...values, ...(await tankFiles(tank_file)) })),
+    send: async ({ tank_file, ...values }) =>
+      open(await post("surveys", { ...values, ...(await tankFiles(tank_file)) })),
   });
 }
 
@@ -85,8 +99,10 @@ export function uploadSurvey(dropped = []) {
     const description = await tankFiles(tank_file);
     const query = { name: file.name, ...options };
     const request = JSON.stringify([query, file.size, file.lastModified]);
-    if (made?.request !== request) made = { request, survey: await upload("surveys/upload", query, file) };
-    if (tank_file) await post(path`surveys/${made.survey.id}/tank`, { ...description, base_z: options.base_z });
+    if (made?.request !== request)
+      made = { request, survey: await upload("surveys/upload", query, file) };
+    if (tank_file)
+      await post(path`surveys/${made.survey.id}/tank`, { ...description, base_z: options.base_z });
     open(made.survey);
   }
 
@@ -94,14 +110,24 @@ export function uploadSurvey(dropped = []) {
     title: t("Survey from a file"),
     atOnce: plain,
     parts: [
-      fileField("file", t("Instrument's file"), { required: true, files: plain ? points : [], hint: t("GSI, SDR33, GTS-7, M5, CSV and others.") }),
+      fileField("file", t("Instrument's file"), {
+        required: true,
+        files: plain ? points : [],
+        hint: t("GSI, SDR33, GTS-7, M5, CSV and others."),
+      }),
       tankField(),
       footField(),
       tankFileField({ files: plain ? dropped.filter(isTankFile) : dropped }),
       folded(
         t("How to read the file"),
-        choiceField("unit", t("Unit of length"), [automatic, ...same("m", "mm", "cm", "ft", "usft", "in")]),
-        choiceField("angle_unit", t("Unit of angle"), [automatic, ...same("deg", "gon", "dms", "mil", "rad")]),
+        choiceField("unit", t("Unit of length"), [
+          automatic,
+          ...same("m", "mm", "cm", "ft", "usft", "in"),
+        ]),
+        choiceField("angle_unit", t("Unit of angle"), [
+          automatic,
+          ...same("deg", "gon", "dms", "mil", "rad"),
+        ]),
         textField("columns", t("Columns"), { hint: t("For example: id,x,y,z") }),
         textField("station", t("Station")),
         checkField("swap_xy", t("Swap x and y")),
@@ -118,5 +144,6 @@ export const describeTank = (survey) =>
     title: t("Describe the tank"),
     parts: [tankFileField(), survey.kind !== "planned" && footField()],
     submit: t("Store"),
-    send: async ({ tank_file, base_z }) => post(path`surveys/${survey.id}/tank`, { base_z, ...(await tankFiles(tank_file)) }),
+    send: async ({ tank_file, base_z }) =>
+      post(path`surveys/${survey.id}/tank`, { base_z, ...(await tankFiles(tank_file)) }),
   });

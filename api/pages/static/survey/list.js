@@ -13,9 +13,13 @@ import { surveyPage } from "./page.js";
 import { stateOf } from "./progress.js";
 
 const COLUMNS = [
-  column(t("Survey"), ({ id, name }) => h("a.name", { href: path`#/surveys/${id}` }, `${id} · ${name}`)),
+  column(t("Survey"), ({ id, name }) =>
+    h("a.name", { href: path`#/surveys/${id}` }, `${id} · ${name}`),
+  ),
   column(t("State"), stateOf),
-  column(t("Instrument"), ({ kind, instrument }) => (kind === "file" ? t("From a file") : (instrument ?? t("Readings typed in")))),
+  column(t("Instrument"), ({ kind, instrument }) =>
+    kind === "file" ? t("From a file") : (instrument ?? t("Readings typed in")),
+  ),
   column(t("Started"), (survey) => h("time", toMinute(survey.started_at))),
   column(t("By"), (survey) => survey.started_by),
   column(t("Issued as"), (survey) => survey.table && t("Table {n}", { n: survey.table })),
@@ -27,7 +31,8 @@ export function surveysPage(signal, id) {
     signal,
     everyMs: 3000,
     load: (timeout) => get("surveys", {}, timeout),
-    view: (surveys) => table(t("Surveys"), COLUMNS, surveys, { key: (survey) => survey.id, stacked: true }),
+    view: (surveys) =>
+      table(t("Surveys"), COLUMNS, surveys, { key: (survey) => survey.id, stacked: true }),
   });
   return [
     heading(t("Surveys"), null, action(t("Start a survey"), startSurvey, { class: "primary" })),

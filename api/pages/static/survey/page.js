@@ -46,9 +46,14 @@ export function surveyPage(signal, id) {
           panel(t("Plan"), planView(fit, pick)),
           panel(t("Unrolled shell"), [shellView(survey, fit, pick), legend(fit)], byNumber),
         )
-      : survey.shots <= MOST_SHOTS && h("div.panel", empty(t("Points appear here once the instrument has found the tank.")));
+      : survey.shots <= MOST_SHOTS &&
+        h("div.panel", empty(t("Points appear here once the instrument has found the tank.")));
     return [
-      heading(t("Survey {n} of {tank}", { n: survey.id, tank: survey.name }), particulars(survey), controls(survey, fit, page.refresh)),
+      heading(
+        t("Survey {n} of {tank}", { n: survey.id, tank: survey.name }),
+        particulars(survey),
+        controls(survey, fit, page.refresh),
+      ),
       progress(survey),
       h("div", plots),
       h("div.columns", partitions(fit), h("div.flow", checks(survey), verdict(survey, fit))),
@@ -60,6 +65,10 @@ export function surveyPage(signal, id) {
 }
 
 function particulars({ conditions, started_at, started_by }) {
-  const instrument = [conditions.instrument_model, conditions.instrument_serial].filter(Boolean).join(" ");
-  return [instrument && said(instrument), conditions.operator ?? started_by, toMinute(started_at)].filter(Boolean).join(" · ");
+  const instrument = [conditions.instrument_model, conditions.instrument_serial]
+    .filter(Boolean)
+    .join(" ");
+  return [instrument && said(instrument), conditions.operator ?? started_by, toMinute(started_at)]
+    .filter(Boolean)
+    .join(" · ");
 }

@@ -30,7 +30,8 @@ const particulars = (point) => [
 
 export function showPoint(survey, point, changed) {
   const title = `${t("Point {n}", { n: point.number })} · ${point.target}`;
-  if (survey.state === "finished" || point.status !== "kept") return showOutcome(title, particulars(point));
+  if (survey.state === "finished" || point.status !== "kept")
+    return showOutcome(title, particulars(point));
   const route = path`surveys/${survey.id}`;
   async function send(values) {
     if (!(await mayOperate())) return;

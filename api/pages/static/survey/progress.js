@@ -22,7 +22,8 @@ const STATES = {
   finished: t("Finished"),
 };
 
-export const stateOf = ({ state }) => (state === "waiting" ? badge("attention", STATES[state]) : STATES[state]);
+export const stateOf = ({ state }) =>
+  state === "waiting" ? badge("attention", STATES[state]) : STATES[state];
 export const atWork = ({ state }) => state === "running" || state === "waiting";
 
 export function progress(survey) {
@@ -30,7 +31,9 @@ export function progress(survey) {
   const underWay = kind === "planned" && !["complete", "finished"].includes(survey.state);
   const notes = [
     underWay && stage && said(stage),
-    underWay && planned > 0 ? t("{done} of {planned} points", { done, planned }) : t("{n} shots", { n: survey.shots }),
+    underWay && planned > 0
+      ? t("{done} of {planned} points", { done, planned })
+      : t("{n} shots", { n: survey.shots }),
     atWork(survey) && time_left_s && t("about {time} left", { time: duration(time_left_s) }),
     survey.table && t("issued as table {n}", { n: survey.table }),
   ];
@@ -49,7 +52,12 @@ export function controls(survey, fit, changed) {
     action(label, () => work().then(changed), { "data-key": key, class: primary && "primary" });
   const send = (verb) => () => post(`${route}/${verb}`);
   const file = (label, name, format, primary) =>
-    downloadButton(label, `${route}/${name}`, { format }, { "data-key": `${name}.${format}`, class: primary && "primary" });
+    downloadButton(
+      label,
+      `${route}/${name}`,
+      { format },
+      { "data-key": `${name}.${format}`, class: primary && "primary" },
+    );
   if (atWork(survey)) return step("pause", t("Pause"), send("pause"), true);
   if (survey.state === "finished") {
     return [
@@ -57,17 +65,20 @@ export function controls(survey, fit, changed) {
       file(t("Table for Excel"), "certificate", "xlsx"),
       file(t("Table as CSV"), "certificate", "csv"),
       file(t("Points as CSV"), "export", "csv"),
-      !survey.table && may("administer") && step("serve", t("Put in service"), () => putInService(survey)),
+      !survey.table &&
+        may("administer") &&
+        step("serve", t("Put in service"), () => putInService(survey)),
     ];
   }
   const paused = survey.state === "paused";
   const described = survey.seams_m.length > 0;
   return [
-    paused && survey.kind === "planned" && [
-      step("resume", t("Resume"), send("resume"), true),
-      step("check", t("Check the references"), send("check")),
-      step("station", t("New station"), () => newStation(route)),
-    ],
+    paused &&
+      survey.kind === "planned" && [
+        step("resume", t("Resume"), send("resume"), true),
+        step("check", t("Check the references"), send("check")),
+        step("station", t("New station"), () => newStation(route)),
+      ],
     step("describe", t("Describe the tank"), () => describeTank(survey), !described),
     described && step("finish", t("Finish"), () => finish(survey, fit), !paused),
   ];
@@ -83,11 +94,16 @@ const newStation = (route) =>
   });
 
 async function finish(survey, fit) {
-  const failures = fit.findings.filter((each) => each.outcome === "failed").map((each) => each.text);
+  const failures = fit.findings
+    .filter((each) => each.outcome === "failed")
+    .map((each) => each.text);
   const finished = await askOperator({
     title: t("Finish the survey"),
     intro: [h("p", t("Afterwards its record cannot change.")), warnings(failures)],
-    parts: [failures.length > 0 && checkField("accept_failures", t("Accept these failures. The certificate will state them."))],
+    parts: [
+      failures.length > 0 &&
+        checkField("accept_failures", t("Accept these failures. The certificate will state them.")),
+    ],
     submit: t("Finish"),
     send: (values) => post(path`surveys/${survey.id}/finish`, values),
   });
@@ -108,7 +124,10 @@ const putInService = (survey) =>
     title: t("Put in service"),
     intro: t("From this time on, the tank's volumes come from this survey's table."),
     parts: [
-      choiceField("tank", t("Tank"), [["", units.DASH], ...tankChoices()], { chosen: survey.tank, required: true }),
+      choiceField("tank", t("Tank"), [["", units.DASH], ...tankChoices()], {
+        chosen: survey.tank,
+        required: true,
+      }),
       timeField("in_service_from", t("In service from")),
     ],
     submit: t("Put in service"),
@@ -116,7 +135,8 @@ const putInService = (survey) =>
   });
 
 export function promptForm({ id, prompt }, changed) {
-  const answer = (values) => post(path`surveys/${id}/sight`, { prompt: prompt.id, ...values }).then(changed);
+  const answer = (values) =>
+    post(path`surveys/${id}/sight`, { prompt: prompt.id, ...values }).then(changed);
   const angle = { required: true, hint: t("Decimal degrees, or write the unit: 100 gon.") };
   const readings = [
     quantityField("hz", t("Horizontal angle"), "deg", angle),

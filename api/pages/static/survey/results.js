@@ -13,16 +13,19 @@ const OUTCOMES = { passed: t("Passed"), failed: t("Failed"), note: t("Note") };
 
 const PARTITIONS = [
   column(t("Course"), (each) => each.course),
-  figure(t("Points"), (each) => each.points),
-  figure(t("Rejected"), (each) => each.rejected),
   measured(t("Radius"), units.radius, (each) => each.radius_m),
   measured(t("SD of diameter"), units.offset, (each) => each.diameter_sd_m),
   measured(t("u of radius"), units.offset, (each) => each.u_radius_m),
+  figure(t("Points"), (each) => each.points),
+  figure(t("Rejected"), (each) => each.rejected),
 ];
 
 export function partitions(fit) {
   const tilt = `${units.number(fit.tilt_mm_per_m, 1)}\u00a0mm/m`;
-  const leaning = fit.tilt_azimuth_deg === null ? tilt : t("{tilt} towards {bearing}°", { tilt, bearing: units.number(fit.tilt_azimuth_deg) });
+  const leaning =
+    fit.tilt_azimuth_deg === null
+      ? tilt
+      : t("{tilt} towards {bearing}°", { tilt, bearing: units.number(fit.tilt_azimuth_deg) });
   return panel(t("Radius by course"), [
     table(t("Radius by course"), PARTITIONS, fit.partitions),
     fit.tilt_mm_per_m !== null && facts([t("Tilt"), leaning]),
@@ -31,7 +34,9 @@ export function partitions(fit) {
 }
 
 function largest(check, ...keys) {
-  const moves = check.targets.flatMap((target) => keys.map((key) => target[key])).filter(Number.isFinite);
+  const moves = check.targets
+    .flatMap((target) => keys.map((key) => target[key]))
+    .filter(Number.isFinite);
   return moves.length ? Math.max(...moves.map(Math.abs)) : NaN;
 }
 
@@ -44,19 +49,29 @@ const CHECKS = [
   column(t("No."), (check) => check.number),
   column(t("Time"), (check) => clock(check.time)),
   measured(t("Distance moved"), units.offset, (check) => largest(check, "distance_moved_m")),
-  figure(t("Angle moved, ″"), (check) => units.number(3600 * largest(check, "hz_moved_deg", "zenith_moved_deg"))),
+  figure(t("Angle moved, ″"), (check) =>
+    units.number(3600 * largest(check, "hz_moved_deg", "zenith_moved_deg")),
+  ),
   column(t("Result"), outcome),
 ];
 
 /** The last few, and every one that failed. */
 export function checks({ checks: all }) {
-  const shown = all.filter((check, index) => !check.passed || index >= all.length - LAST_CHECKS).reverse();
-  return all.length > 0 && panel(t("Reference checks"), table(t("Reference checks"), CHECKS, shown));
+  const shown = all
+    .filter((check, index) => !check.passed || index >= all.length - LAST_CHECKS)
+    .reverse();
+  return (
+    all.length > 0 && panel(t("Reference checks"), table(t("Reference checks"), CHECKS, shown))
+  );
 }
 
 /** While points are still to be shot, the verdict would only say that they are missing. */
 export function verdict({ state }, { passed, findings }) {
   if (!["complete", "finished"].includes(state)) return null;
-  const finding = ({ outcome: kind, text }) => h("li", badge(kind, OUTCOMES[kind]), h("span", said(text)));
-  return panel(passed ? t("Meets the standard") : t("Does not meet the standard"), h("ul.findings", findings.map(finding)));
+  const finding = ({ outcome: kind, text }) =>
+    h("li", badge(kind, OUTCOMES[kind]), h("span", said(text)));
+  return panel(
+    passed ? t("Meets the standard") : t("Does not meet the standard"),
+    h("ul.findings", findings.map(finding)),
+  );
 }

@@ -59,7 +59,12 @@ const CONTRIBUTIONS = [
 export function calculationTab(signal, tank) {
   let at = null;
   const route = path`tanks/${tank.id}/explain`;
-  const explanation = watch({ signal, everyMs: 2000, load: (timeout) => get(route, { at }, timeout), view });
+  const explanation = watch({
+    signal,
+    everyMs: 2000,
+    load: (timeout) => get(route, { at }, timeout),
+    view,
+  });
 
   function lookAt(time) {
     at = time;
@@ -75,7 +80,9 @@ export function calculationTab(signal, tank) {
     });
 
   function view(found) {
-    const steps = table(t("Calculation"), STEPS, found.steps, { rowClass: (step) => RESULTS.has(step.key) && "total" });
+    const steps = table(t("Calculation"), STEPS, found.steps, {
+      rowClass: (step) => RESULTS.has(step.key) && "total",
+    });
     return h(
       "div.columns.wide-first",
       panel(
@@ -84,7 +91,11 @@ export function calculationTab(signal, tank) {
         button(t("Another time…"), chooseTime),
         at && button(t("Back to now"), () => lookAt(null)),
       ),
-      h("div.flow", panel(t("Uncertainty (k = 2)"), budget(found.uncertainty)), panel(t("Inputs"), inputs(found))),
+      h(
+        "div.flow",
+        panel(t("Uncertainty (k = 2)"), budget(found.uncertainty)),
+        panel(t("Inputs"), inputs(found)),
+      ),
     );
   }
 
@@ -95,9 +106,15 @@ function budget(uncertainty) {
   if (!uncertainty) return empty(t("With no net volume, there is no uncertainty."));
   const { nsv_m3, percent, limit_percent, within_limit, contributions } = uncertainty;
   const limit = units.percent(limit_percent);
-  const verdict = within_limit ? t("Within the limit of {limit}", { limit }) : badge("attention", t("Over the limit of {limit}", { limit }));
+  const verdict = within_limit
+    ? t("Within the limit of {limit}", { limit })
+    : badge("attention", t("Over the limit of {limit}", { limit }));
   return [
-    h("p.result", `± ${units.exactVolume(nsv_m3)}`, percent !== null && ` (${units.percent(percent)})`),
+    h(
+      "p.result",
+      `± ${units.exactVolume(nsv_m3)}`,
+      percent !== null && ` (${units.percent(percent)})`,
+    ),
     within_limit !== null && h("p", verdict),
     table(t("Uncertainty (k = 2)"), CONTRIBUTIONS, contributions),
   ];

@@ -24,9 +24,18 @@ export function trendChart(signal, zoom) {
     const values = rows.map((row) => (row[key] === null ? null : measure.convert(row[key])));
     const doubtful = rows.map((row, index) => (row.quality === "good" ? null : values[index]));
     const data = [rows.map((row) => row.time_ms), values, doubtful];
-    canvas.ariaLabel = t("{quantity} from {start} to {end}", { quantity: title, start: toMinute(from), end: toMinute(to) });
+    canvas.ariaLabel = t("{quantity} from {start} to {end}", {
+      quantity: title,
+      start: toMinute(from),
+      end: toMinute(to),
+    });
     if (plot) plot.setData(data);
-    else plot = new uPlot(options(() => trend, canvas.clientWidth, { setSelect, setCursor }), data, canvas);
+    else
+      plot = new uPlot(
+        options(() => trend, canvas.clientWidth, { setSelect, setCursor }),
+        data,
+        canvas,
+      );
     setCursor(plot);
   }
 
@@ -39,10 +48,17 @@ export function trendChart(signal, zoom) {
     const row = trend.rows[cursor.idx];
     if (!row) return redraw(readout, `${toMinute(trend.from)} – ${toMinute(trend.to)}`);
     const quality = row.quality !== "good" && ` · ${QUALITIES[row.quality]}`;
-    redraw(readout, `${toSecond(row.time_ms)} · `, h("strong", trend.measure(row[trend.key])), quality);
+    redraw(
+      readout,
+      `${toSecond(row.time_ms)} · `,
+      h("strong", trend.measure(row[trend.key])),
+      quality,
+    );
   }
 
-  const resizing = new ResizeObserver(() => plot?.setSize({ width: canvas.clientWidth, height: HEIGHT }));
+  const resizing = new ResizeObserver(() =>
+    plot?.setSize({ width: canvas.clientWidth, height: HEIGHT }),
+  );
   resizing.observe(canvas);
   signal.addEventListener("abort", () => {
     resizing.disconnect();
@@ -74,21 +90,37 @@ function options(trend, width, { setSelect, setCursor }) {
     height: HEIGHT,
     ms: 1,
     tzDate: (ms) => uPlot.tzDate(new Date(ms), site.timezone),
-    padding: [10, 12, 0, 0],
+    padding: [10, 32, 0, 0],
     legend: { show: false },
-    cursor: { y: false, drag: { setScale: false }, bind: { dblclick: () => null }, points: { show: false } },
+    cursor: {
+      y: false,
+      drag: { setScale: false },
+      bind: { dblclick: () => null },
+      points: { show: false },
+    },
     scales: {
       x: { range: () => [trend().from, trend().to] },
       y: { range: (_, low, high) => padded(trend(), low, high) },
     },
     axes: [
       { ...axis, space: 80, size: 44, values: timeLabels },
-      { ...axis, size: 74, values: (_, ticks, __, ___, step) => ticks.map((tick) => tickLabel(trend(), tick, step)) },
+      {
+        ...axis,
+        size: 74,
+        values: (_, ticks, __, ___, step) => ticks.map((tick) => tickLabel(trend(), tick, step)),
+      },
     ],
     series: [
       {},
-      { stroke: colour("ink"), width: 2, points: { show: false, filter: lonePoints, size: 5, fill: colour("ink") } },
-      { paths: () => null, points: { show: true, size: 7, stroke: colour("doubt"), fill: colour("paper") } },
+      {
+        stroke: colour("ink"),
+        width: 2,
+        points: { show: false, filter: lonePoints, size: 5, fill: colour("ink") },
+      },
+      {
+        paths: () => null,
+        points: { show: true, size: 7, stroke: colour("doubt"), fill: colour("paper") },
+      },
     ],
     hooks: {
       drawClear: [(plot) => drawBands(plot, trend())],
@@ -121,7 +153,8 @@ function timeLabels(_, ticks, __, ___, stepMs) {
 
 /** A value between two gaps has no line to show it. */
 function lonePoints({ data: [, values] }) {
-  const lone = (index) => values[index] !== null && [-1, 1].every((step) => (values[index + step] ?? null) === null);
+  const lone = (index) =>
+    values[index] !== null && [-1, 1].every((step) => (values[index + step] ?? null) === null);
   return [...values.keys()].filter(lone);
 }
 
@@ -175,7 +208,12 @@ function drawLimits(plot, { limits, measure }) {
   const { ctx, bbox } = plot;
   const ratio = uPlot.pxRatio;
   ctx.save();
-  Object.assign(ctx, { font: font(ratio), textAlign: "left", textBaseline: "bottom", lineWidth: ratio });
+  Object.assign(ctx, {
+    font: font(ratio),
+    textAlign: "left",
+    textBaseline: "bottom",
+    lineWidth: ratio,
+  });
   ctx.strokeStyle = ctx.fillStyle = colour("quiet");
   ctx.setLineDash([6 * ratio, 4 * ratio]);
   for (const [name, limit] of limits) {

@@ -20,7 +20,7 @@ function difference({ difference_m, gauge_agrees }) {
 
 const COLUMNS = [
   measured(t("Level"), units.level, (dip) => dip.level_m),
-  measured(t("Water cut"), units.level, (dip) => dip.water_level_m),
+  measured(t("Water level"), units.level, (dip) => dip.water_level_m),
   measured(t("Temperature"), units.temperature, (dip) => dip.temperature_c),
   measured("NSV", units.exactVolume, (dip) => (dip.level_m === null ? null : dip.inventory.nsv_m3)),
   figure(t("Gauge less dip"), difference),
@@ -60,7 +60,7 @@ export function dipsTab(signal, tank) {
 const outcome = (dip) => [
   facts(
     dip.level_m !== null && [t("Level"), units.level(dip.level_m)],
-    dip.water_level_m !== null && [t("Water cut"), units.level(dip.water_level_m)],
+    dip.water_level_m !== null && [t("Water level"), units.level(dip.water_level_m)],
     dip.temperature_c !== null && [t("Temperature"), units.temperature(dip.temperature_c)],
     [netVolumeTitle, units.exactVolume(dip.inventory.nsv_m3)],
     dip.difference_m !== null && [t("Gauge less dip"), difference(dip)],

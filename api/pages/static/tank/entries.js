@@ -7,7 +7,12 @@ import { toMinute } from "../core/time.js";
 import * as units from "../core/units.js";
 import { action, askOperator } from "../widgets/actions.js";
 import { choiceField, textField } from "../widgets/fields.js";
-import { quantityField, readingsField, tapeField, temperatureField } from "../widgets/quantity_fields.js";
+import {
+  quantityField,
+  readingsField,
+  tapeField,
+  temperatureField,
+} from "../widgets/quantity_fields.js";
 import { column, pager, table } from "../widgets/table.js";
 import { watch } from "../widgets/watch.js";
 
@@ -15,9 +20,12 @@ export const noteField = () => textField("note", t("Note"), { wide: true });
 
 /** `prefix` places the fields inside a ticket's opening or closing. */
 export const gaugingFields = (prefix, hint) => [
-  choiceField(`${prefix}kind`, t("Tape reads"), [["innage", t("Innage")], ["ullage", t("Ullage")]]),
+  choiceField(`${prefix}kind`, t("Tape reads"), [
+    ["innage", t("Innage")],
+    ["ullage", t("Ullage")],
+  ]),
   readingsField(`${prefix}readings`, hint),
-  tapeField(`${prefix}water_level`, t("Water cut")),
+  tapeField(`${prefix}water_level`, t("Water level")),
   temperatureField(`${prefix}temperature`, t("Temperature")),
 ];
 
@@ -29,8 +37,14 @@ export const rarerGaugingFields = (prefix) => [
 export const analysisFields = () => [
   quantityField("density", t("Density"), units.density.symbol),
   quantityField("sediment_water", t("Sediment and water"), "%"),
-  temperatureField("observed_at", t("Density read at"), { hint: t("Leave blank if it is already at base.") }),
-  choiceField("hydrometer", t("Glass hydrometer"), [["", t("None")], ["15C", "15 °C"], ["60F", "60 °F"]]),
+  temperatureField("observed_at", t("Density read at"), {
+    hint: t("Leave blank if it is already at base."),
+  }),
+  choiceField("hydrometer", t("Glass hydrometer"), [
+    ["", t("None")],
+    ["15C", "15 °C"],
+    ["60F", "60 °F"],
+  ]),
 ];
 
 /** The newest first. `route` lists them oldest first. */
@@ -48,7 +62,10 @@ export function entryList(signal, route, label, columns, options) {
   return list;
 }
 
-export const ENTRY_OPTIONS = { key: (entry) => entry.id, rowClass: (entry) => entry.corrected_at && "withdrawn" };
+export const ENTRY_OPTIONS = {
+  key: (entry) => entry.id,
+  rowClass: (entry) => entry.corrected_at && "withdrawn",
+};
 
 export const FIRST_COLUMNS = [
   column(t("No."), (entry) => entry.id),

@@ -16,7 +16,10 @@ export function instrumentsTab(signal, tank) {
     load: (timeout) => get("devices", {}, timeout),
     view(all) {
       const own = all.filter((device) => device.tanks.includes(tank.id));
-      if (!servos.firstChild) servos.append(...own.filter((each) => each.servo).map(({ name }) => servoPanel(signal, name)));
+      if (!servos.firstChild)
+        servos.append(
+          ...own.filter((each) => each.servo).map(({ name }) => servoPanel(signal, name)),
+        );
       return deviceTable(own);
     },
   });

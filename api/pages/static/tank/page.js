@@ -8,7 +8,7 @@ import { site } from "../core/session.js";
 import { toSecond } from "../core/time.js";
 import * as units from "../core/units.js";
 import { empty, heading } from "../widgets/parts.js";
-import { alarmBadge, qualityNote } from "../widgets/states.js";
+import { activePriority, alarmBadges, qualityNote } from "../widgets/states.js";
 import { tankDrawing } from "../widgets/tank_drawing.js";
 import * as shown from "../widgets/tank_state.js";
 import { calculationTab } from "./calculation.js";
@@ -26,7 +26,7 @@ const TABS = {
   samples: [t("Samples"), samplesTab],
   tickets: [t("Tickets"), ticketsTab],
   gauges: [t("Gauges"), instrumentsTab],
-  table: [t("Capacity table"), tablesTab],
+  table: [t("Table"), tablesTab],
 };
 
 export function tankPage(signal, id, asked) {
@@ -38,7 +38,10 @@ export function tankPage(signal, id, asked) {
   const link = ([key, [title]]) =>
     h("a", { href: path`#/tanks/${id}/${key}`, "aria-current": key === chosen && "page" }, title);
   return [
-    heading(id, [tank.name, tank.product && said(tank.product), tank.group].filter(Boolean).join(" · ")),
+    heading(
+      id,
+      [tank.name, tank.product && said(tank.product), tank.group].filter(Boolean).join(" · "),
+    ),
     figures,
     h("nav.tabs", { "aria-label": id }, Object.entries(TABS).map(link)),
     TABS[chosen][1](signal, tank),
@@ -52,7 +55,7 @@ function summary(tank) {
   const other = ([name, value]) => h("div", h("dt", name), h("dd", value));
   return h(
     `section.panel.summary.${state.quality}`,
-    { "aria-label": t("Live figures"), class: alarms[0]?.priority },
+    { "aria-label": t("Live figures"), class: activePriority(alarms) },
     tankDrawing(tank, state),
     h(
       "dl.leads",
@@ -74,6 +77,6 @@ function summary(tank) {
         [t("Computed at"), h("small", toSecond(state.time))],
       ].map(other),
     ),
-    h("div.states", alarms.map(alarmBadge), qualityNote(state)),
+    h("div.states", alarmBadges(alarms), qualityNote(state)),
   );
 }

@@ -15,14 +15,22 @@ import * as entries from "./entries.js";
 const COLUMNS = [
   measured(t("Density"), units.density, (sample) => sample.density_kg_m3),
   measured(t("Read at"), units.temperature, (sample) => sample.density_at_c),
-  measured(t("At {base}", { base: units.baseTemperature() }), units.baseDensity, (sample) => sample.base_density_kg_m3),
+  measured(
+    t("At {base}", { base: units.baseTemperature() }),
+    units.baseDensity,
+    (sample) => sample.base_density_kg_m3,
+  ),
   measured(t("Sediment and water"), units.percent, (sample) => sample.sediment_water_percent),
   measured(t("Vapour pressure"), units.pressure, (sample) => sample.vapour_pressure_pa),
 ];
 
 export function samplesTab(signal, tank) {
   const route = path`tanks/${tank.id}/samples`;
-  const columns = [...entries.FIRST_COLUMNS, ...COLUMNS, ...entries.lastColumns(route, () => list.refresh())];
+  const columns = [
+    ...entries.FIRST_COLUMNS,
+    ...COLUMNS,
+    ...entries.lastColumns(route, () => list.refresh()),
+  ];
   const list = entries.entryList(signal, route, t("Samples"), columns, entries.ENTRY_OPTIONS);
 
   async function enter() {
@@ -34,7 +42,10 @@ export function samplesTab(signal, tank) {
         timeField("time", t("Drawn at"), { wide: true }),
         ...entries.analysisFields(),
         entries.noteField(),
-        folded(t("More"), quantityField("vapour_pressure", t("Vapour pressure"), units.pressure.symbol, absolute)),
+        folded(
+          t("More"),
+          quantityField("vapour_pressure", t("Vapour pressure"), units.pressure.symbol, absolute),
+        ),
       ],
       submit: t("Store the sample"),
       send: (values) => post(route, values),
@@ -44,5 +55,9 @@ export function samplesTab(signal, tank) {
     tell(t("Sample {n} is stored", { n: sample.id }));
   }
 
-  return panel(t("Samples"), list.element, action(t("Enter a sample"), enter, { class: "primary" }));
+  return panel(
+    t("Samples"),
+    list.element,
+    action(t("Enter a sample"), enter, { class: "primary" }),
+  );
 }

@@ -28,7 +28,9 @@ const COLUMNS = [
   column(t("Time"), (command) => h("time", toSecond(command.given_at))),
   column(t("Command"), (command) => COMMANDS[command.command]),
   column(t("By"), (command) => command.given_by),
-  column(t("State"), ({ stage }) => (stage === "failed" ? badge("failed", STAGES[stage]) : STAGES[stage])),
+  column(t("State"), ({ stage }) =>
+    stage === "failed" ? badge("failed", STAGES[stage]) : STAGES[stage],
+  ),
   column(t("Result"), result),
 ];
 
@@ -38,7 +40,9 @@ export function servoPanel(signal, name) {
   const confirm = (command) =>
     askOperator({
       title: `${COMMANDS[command]} · ${name}`,
-      intro: command !== "follow_level" && t("The displacer leaves the surface. Until it is back, the level is not measured."),
+      intro:
+        command !== "follow_level" &&
+        t("The displacer leaves the surface. Until it is back, the level is not measured."),
       parts: [],
       submit: t("Send the command"),
       send: () => post(route, { command }).then(servo.refresh),
@@ -46,13 +50,23 @@ export function servoPanel(signal, name) {
   const servo = watch({
     signal,
     everyMs: 1000,
-    load: (timeout) => Promise.all([get(path`devices/${name}`, {}, timeout), get(route, { limit: 10 }, timeout)]),
-    view: ([{ servo: { state, position_m, commands } }, given]) => [
+    load: (timeout) =>
+      Promise.all([get(path`devices/${name}`, {}, timeout), get(route, { limit: 10 }, timeout)]),
+    view: ([
+      {
+        servo: { state, position_m, commands },
+      },
+      given,
+    ]) => [
       facts([t("State"), said(state)], [t("Displacer"), units.level(position_m)]),
       commands.length
-        ? h("div.controls", commands.map((command) => action(COMMANDS[command], () => confirm(command))))
+        ? h(
+            "div.controls",
+            commands.map((command) => action(COMMANDS[command], () => confirm(command))),
+          )
         : empty(t("The site file allows no commands to this gauge.")),
-      given.length > 0 && table(t("Commands"), COLUMNS, given, { key: (command) => command.id, stacked: true }),
+      given.length > 0 &&
+        table(t("Commands"), COLUMNS, given, { key: (command) => command.id, stacked: true }),
     ],
   });
   return panel(t("Servo gauge {name}", { name }), servo.element);

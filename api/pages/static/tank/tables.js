@@ -16,13 +16,17 @@ const files = ({ table_id, source }) =>
   h(
     "div.controls",
     // A chart that was read from a file has no certificate here.
-    /^survey |\.toml$/i.test(source) && downloadButton(t("Certificate"), path`tables/${table_id}/certificate`),
-    [["PDF", "pdf"], ["Excel", "xlsx"], ["CSV", "csv"]].map(([label, format]) =>
-      downloadButton(label, path`tables/${table_id}/file`, { format }),
-    ),
+    /^survey |\.toml$/i.test(source) &&
+      downloadButton(t("Certificate"), path`tables/${table_id}/certificate`),
+    [
+      ["PDF", "pdf"],
+      ["Excel", "xlsx"],
+      ["CSV", "csv"],
+    ].map(([label, format]) => downloadButton(label, path`tables/${table_id}/file`, { format })),
   );
 
-const since = ({ effective_from }) => (Date.parse(effective_from) > 0 ? toMinute(effective_from) : t("The start"));
+const since = ({ effective_from }) =>
+  Date.parse(effective_from) > 0 ? toMinute(effective_from) : t("The start");
 
 const ISSUES = [
   column(t("No."), (issue) => issue.table_id),
@@ -47,13 +51,18 @@ export function tablesTab(signal, tank) {
       const columns = [
         measured(t("Level"), units.level, (row) => levels_m[row]),
         measured(t("Volume"), units.exactVolume, (row) => volumes_m3[row]),
-        uncertainties_m3 && measured(t("Uncertainty (k = 2)"), units.exactVolume, (row) => uncertainties_m3[row]),
+        uncertainties_m3 &&
+          measured(t("Uncertainty (k = 2)"), units.exactVolume, (row) => uncertainties_m3[row]),
       ];
       const [shown, paging] = pages.page([...levels_m.keys()], 15);
       return [table(t("Rows"), columns.filter(Boolean), shown), paging];
     },
   });
-  return h("div.columns.wide-first", h("div.flow", issues.element, lookUp(tank)), panel(t("Rows"), rows.element));
+  return h(
+    "div.columns.wide-first",
+    h("div.flow", issues.element, lookUp(tank)),
+    panel(t("Rows"), rows.element),
+  );
 }
 
 function issuesView(issues) {
@@ -71,7 +80,8 @@ function issuesView(issues) {
       ),
       files(current),
     ]),
-    others.length > 0 && panel(t("Other tables"), table(t("Other tables"), ISSUES, others, { stacked: true })),
+    others.length > 0 &&
+      panel(t("Other tables"), table(t("Other tables"), ISSUES, others, { stacked: true })),
   ];
 }
 

@@ -45,9 +45,15 @@ export async function writeTicket(tank, movement) {
   const ticket = await askOperator({
     title: t("Ticket for {tank}", { tank: tank.id }),
     parts: [
-      choiceField("kind", t("Kind"), KINDS, { chosen: movement?.kind === "fill" ? "receipt" : "delivery" }),
+      choiceField("kind", t("Kind"), KINDS, {
+        chosen: movement?.kind === "fill" ? "receipt" : "delivery",
+      }),
       textField("party", t("Well or carrier")),
-      gaugeGroup("opening", t("Opening gauge"), movement ? Date.parse(movement.opening_time) : null),
+      gaugeGroup(
+        "opening",
+        t("Opening gauge"),
+        movement ? Date.parse(movement.opening_time) : null,
+      ),
       gaugeGroup("closing", t("Closing gauge"), movement && Date.parse(movement.closing_time)),
       textField("seal_off", t("Seal off")),
       textField("seal_on", t("Seal on")),
@@ -75,7 +81,10 @@ function showTicket(ticket) {
       [t("Mass"), units.mass(ticket.mass_kg)],
       ticket.oil_m3_d !== null && [t("Oil per day"), units.dailyRate(ticket.oil_m3_d)],
       ticket.water_m3_d !== null && [t("Water per day"), units.dailyRate(ticket.water_m3_d)],
-      [t("Standard"), `${said(ticket.standard ?? units.DASH)}, ${units.baseTemperature(ticket.base_temperature_c)}`],
+      [
+        t("Standard"),
+        `${said(ticket.standard ?? units.DASH)}, ${units.baseTemperature(ticket.base_temperature_c)}`,
+      ],
       ticket.party && [t("Well or carrier"), ticket.party],
       ticket.seal_off && [t("Seal off"), ticket.seal_off],
       ticket.seal_on && [t("Seal on"), ticket.seal_on],
@@ -97,7 +106,11 @@ export function ticketsTab(signal, tank) {
   function actions(ticket) {
     if (ticket.kind === "void") return t("Corrects no. {n}", { n: ticket.corrects });
     const replaced = ticket.corrected_by && t("Replaced by no. {n}", { n: ticket.corrected_by });
-    return h("div.controls", button(t("View"), () => showTicket(ticket)), replaced || action(t("Void"), () => cancel(ticket)));
+    return h(
+      "div.controls",
+      button(t("View"), () => showTicket(ticket)),
+      replaced || action(t("Void"), () => cancel(ticket)),
+    );
   }
   const columns = [
     column(t("No."), (ticket) => ticket.number),
@@ -109,8 +122,21 @@ export function ticketsTab(signal, tank) {
     measured("NSV", units.exactVolume, (ticket) => ticket.nsv_m3),
     column(t("Actions"), actions),
   ];
-  const options = { key: (ticket) => ticket.number, rowClass: (ticket) => ticket.corrected_by && "withdrawn" };
-  const list = entries.entryList(signal, path`tanks/${tank.id}/tickets`, t("Tickets"), columns, options);
+  const options = {
+    key: (ticket) => ticket.number,
+    rowClass: (ticket) => ticket.corrected_by && "withdrawn",
+  };
+  const list = entries.entryList(
+    signal,
+    path`tanks/${tank.id}/tickets`,
+    t("Tickets"),
+    columns,
+    options,
+  );
   const write = () => writeTicket(tank).then(list.refresh);
-  return panel(t("Tickets"), list.element, action(t("Write a ticket"), write, { class: "primary" }));
+  return panel(
+    t("Tickets"),
+    list.element,
+    action(t("Write a ticket"), write, { class: "primary" }),
+  );
 }

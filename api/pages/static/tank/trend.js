@@ -35,7 +35,12 @@ const QUANTITIES = {
     least: 2,
     limits: { temperature_high_c: LIMITS.high_m, temperature_low_c: LIMITS.low_m },
   },
-  water_level_m: { title: t("Water level"), measure: units.level, least: 0.05, limits: { water_high_m: LIMITS.high_m } },
+  water_level_m: {
+    title: t("Water level"),
+    measure: units.level,
+    least: 0.05,
+    limits: { water_high_m: LIMITS.high_m },
+  },
 };
 
 export function trendTab(signal, tank) {
@@ -61,9 +66,18 @@ export function trendTab(signal, tank) {
   function view(data) {
     const { limits, ...chosen } = QUANTITIES[quantity.value];
     const set = Object.entries(limits).filter(([key]) => tank[key] !== null);
-    chart.show({ ...data, ...chosen, key: quantity.value, limits: set.map(([key, name]) => [name, tank[key]]) });
+    chart.show({
+      ...data,
+      ...chosen,
+      key: quantity.value,
+      limits: set.map(([key, name]) => [name, tank[key]]),
+    });
     const [shown, paging] = pages.page([...data.movements].reverse(), 10);
-    const options = { key: (each) => each.opening_time, stacked: true, none: t("No movements in this period.") };
+    const options = {
+      key: (each) => each.opening_time,
+      stacked: true,
+      none: t("No movements in this period."),
+    };
     return [table(t("Movements"), movementColumns(tank), shown, options), paging];
   }
 
@@ -75,7 +89,8 @@ export function trendTab(signal, tank) {
   }
 
   function drawControls() {
-    const zoom = (factor) => () => look(spanMs * factor, endMs && endMs + (spanMs * (factor - 1)) / 2);
+    const zoom = (factor) => () =>
+      look(spanMs * factor, endMs && endMs + (spanMs * (factor - 1)) / 2);
     const shift = (share) => () => look(spanMs, (endMs ?? now()) + share * spanMs);
     const named = (label) => ({ "aria-label": label, title: label });
     redraw(
@@ -93,21 +108,35 @@ export function trendTab(signal, tank) {
 
   drawControls();
   return [
-    h("section.panel", { "aria-label": t("Trend") }, h("div.toolbar", quantity, controls), chart.element),
+    h(
+      "section.panel",
+      { "aria-label": t("Trend") },
+      h("div.toolbar", quantity, controls),
+      chart.element,
+    ),
     panel(t("Movements"), history.element),
   ];
 }
 
 const movementColumns = (tank) => [
   column(t("Movement"), ({ kind, interrupted }) => [
-    h("span.direction", h("span.arrow", { "aria-hidden": "true" }, kind === "fill" ? "▲" : "▼"), kind === "fill" ? t("Fill") : t("Draw")),
+    h(
+      "span.direction",
+      h("span.arrow", { "aria-hidden": "true" }, kind === "fill" ? "▲" : "▼"),
+      kind === "fill" ? t("Fill") : t("Draw"),
+    ),
     interrupted && [" ", badge("uncertain", t("Readings missing"))],
   ]),
   column(t("Opened"), (each) => h("time", toMinute(each.opening_time))),
-  column(t("Closed"), (each) => (each.running ? t("Under way") : h("time", toMinute(each.closing_time)))),
+  column(t("Closed"), (each) =>
+    each.running ? t("Under way") : h("time", toMinute(each.closing_time)),
+  ),
   measured(t("Opening level"), units.level, (each) => each.opening_level_m),
   measured(t("Closing level"), units.level, (each) => each.closing_level_m),
   measured("NSV", units.volume, (each) => each.nsv_m3),
   measured(t("Rate"), units.rate, (each) => each.rate_m3_h),
-  column(t("Actions"), (each) => !each.running && action(t("Write a ticket"), () => writeTicket(tank, each))),
+  column(
+    t("Actions"),
+    (each) => !each.running && action(t("Write a ticket"), () => writeTicket(tank, each)),
+  ),
 ];

@@ -6,7 +6,11 @@ import { t } from "../core/language.js";
 import { Mistake } from "./fields.js";
 import { button, explained, sentence } from "./parts.js";
 
-const grid = (parts) => h("div.fields", parts.filter(Boolean).map((part) => part.element));
+const grid = (parts) =>
+  h(
+    "div.fields",
+    parts.filter(Boolean).map((part) => part.element),
+  );
 const fieldsOf = (parts) => parts.filter(Boolean).flatMap((part) => part.fields ?? part);
 
 export const group = (title, ...parts) => ({
@@ -24,7 +28,13 @@ export function form({ parts, submit, send, buttons }) {
   const fields = fieldsOf(parts);
   const refusal = h("p.refusal", { role: "alert" });
   const sender = h("button.primary", { type: "submit" }, submit);
-  const element = h("form", { novalidate: true }, grid(parts), refusal, h("div.buttons", buttons, sender));
+  const element = h(
+    "form",
+    { novalidate: true },
+    grid(parts),
+    refusal,
+    h("div.buttons", buttons, sender),
+  );
 
   element.onsubmit = async (event) => {
     event.preventDefault();
@@ -37,6 +47,7 @@ export function form({ parts, submit, send, buttons }) {
     } catch (problem) {
       if (!(problem instanceof Problem)) throw problem;
       refusal.textContent = markAll(fields, problem);
+      if (refusal.textContent) refusal.scrollIntoView({ block: "nearest" });
     } finally {
       sender.ariaBusy = null;
       showFirstFault(element);
@@ -80,6 +91,7 @@ function showFirstFault(element) {
   const faulty = [...element.querySelectorAll("[aria-invalid=true]")];
   for (const input of faulty) input.closest("details")?.setAttribute("open", "");
   faulty[0]?.focus();
+  faulty[0]?.closest(".field").scrollIntoView({ block: "nearest" });
 }
 
 export function dialog(title, ...content) {

@@ -11,7 +11,9 @@ let timer;
 
 function show(kind, text) {
   clearTimeout(timer);
-  notices.replaceChildren(h(`div.notice.${kind}`, h("span", text), button(t("Close"), clearNotice)));
+  notices.replaceChildren(
+    h(`div.notice.${kind}`, h("span", text), button(t("Close"), clearNotice)),
+  );
 }
 
 export const clearNotice = () => notices.replaceChildren();

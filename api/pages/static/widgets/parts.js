@@ -15,7 +15,10 @@ export const panel = (title, body, ...controls) =>
 
 /** Pairs of a name and a value. */
 export const facts = (...pairs) =>
-  h("dl.facts", pairs.filter(Boolean).map(([name, value]) => h("div", h("dt", name), h("dd", value))));
+  h(
+    "dl.facts",
+    pairs.filter(Boolean).map(([name, value]) => h("div", h("dt", name), h("dd", value))),
+  );
 
 export const empty = (text) => h("p.empty", text);
 
@@ -37,10 +40,15 @@ export function select(attributes, options, chosen) {
   return h("select", attributes, options.map(option));
 }
 
-export const sentence = (english) => said(english).replace(/^\p{Ll}(?=\p{Ll}* )/u, (c) => c.toUpperCase());
+export const sentence = (english) =>
+  said(english).replace(/^\p{Ll}(?=\p{Ll}* )/u, (c) => c.toUpperCase());
 
 export const warnings = (sentences) =>
-  sentences.length > 0 && h("ul.warnings", sentences.map((each) => h("li", sentence(each))));
+  sentences.length > 0 &&
+  h(
+    "ul.warnings",
+    sentences.map((each) => h("li", sentence(each))),
+  );
 
 export const explained = (problem) =>
   problem.status ? sentence(problem.message) : t("The service did not answer. Try again.");

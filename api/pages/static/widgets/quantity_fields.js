@@ -36,7 +36,9 @@ function whichIsMeant(input, text, unit) {
     }
     input.form.requestSubmit();
   };
-  const remedies = [".", ""].map((mark) => button(`${text.replace(",", mark)} ${unit}`, settle(mark)));
+  const remedies = [".", ""].map((mark) =>
+    button(`${text.replace(",", mark)} ${unit}`, settle(mark)),
+  );
   return new Mistake(t("{text} can be read in two ways. Which do you mean?", { text }), remedies);
 }
 
@@ -62,7 +64,10 @@ export function tapeField(name, label, options) {
 
 export function readingsField(name, hint) {
   const entries = [1, 2, 3].map((n) => tapeEntry(t("Reading {n}", { n })));
-  const body = h("div.readings", entries.map((each) => each.element));
+  const body = h(
+    "div.readings",
+    entries.map((each) => each.element),
+  );
   const value = () => entries.map((each) => each.value()).filter(Boolean);
   return field(name, t("Tape readings"), body, value, { hint, wide: true });
 }

@@ -47,10 +47,21 @@ export function preferenceSelect(name, label, options, chosen) {
 }
 
 export const languageSelect = () =>
-  preferenceSelect("language", t("Language"), [["en", "English"], ["es", "Español"]], language);
+  preferenceSelect(
+    "language",
+    t("Language"),
+    [
+      ["en", "English"],
+      ["es", "Español"],
+    ],
+    language,
+  );
 
 export function showSignInPage() {
-  const page = form({ ...signInForm(), send: (values) => send(values).then(() => location.reload()) });
+  const page = form({
+    ...signInForm(),
+    send: (values) => send(values).then(() => location.reload()),
+  });
   const title = h("div.heading", h("h1", "Innage"), languageSelect());
   document.body.append(h("main.sign-in", h("div.panel", title, page)));
 }

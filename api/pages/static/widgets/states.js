@@ -22,13 +22,20 @@ function prioritySign({ priority, state }) {
   );
 }
 
-export const alarmBadge = (alarm) =>
-  h("span.alarm", { class: alarm.state }, prioritySign(alarm), ALARM_KINDS[alarm.kind]);
+export const alarmBadge = (alarm) => h("span.alarm", prioritySign(alarm), ALARM_KINDS[alarm.kind]);
+
+/** Where no column gives the state: one that has cleared must not read as active. */
+export const alarmBadges = (alarms) =>
+  alarms.map((alarm) =>
+    h("span", alarmBadge(alarm), !alarm.active && h("span.quiet", ` (${t("cleared")})`)),
+  );
+
+export const activePriority = (alarms) => alarms.find((alarm) => alarm.active)?.priority;
 
 export function alarmDetail(alarm) {
   const measures = { m: units.level, c: units.temperature, m3: units.exactVolume };
   const unit = Object.keys(measures).find((each) => alarm[`limit_${each}`] !== null);
-  if (!unit) return said(alarm.detail);
+  if (!unit) return reasonsText(alarm.detail.split(/; (?=[^\s:;]+: )/));
   const [value, limit] = ["value", "limit"].map((name) => measures[unit](alarm[`${name}_${unit}`]));
   return t("{value}, limit {limit}", { value, limit });
 }
@@ -41,7 +48,18 @@ export const badge = (kind, text) =>
 /** Nothing for good quality: the normal state is not announced. */
 export const qualityBadge = (quality) => quality !== "good" && badge(quality, QUALITIES[quality]);
 
+/** A dead gauge gives one cause for each of its values, which is said once. */
+function reasonsText(reasons) {
+  const labels = new Map();
+  for (const reason of reasons) {
+    const [, label, cause] = /^(?:(\S+\.\S+): )?(.*)$/s.exec(reason);
+    labels.set(cause, [...(labels.get(cause) ?? []), label].filter(Boolean));
+  }
+  const text = ([cause, names]) => (names.length ? `${names.join(", ")}: ` : "") + said(cause);
+  return [...labels].map(text).join("; ");
+}
+
 export const qualityNote = ({ quality, reasons }) =>
-  quality !== "good" && h("p.reasons", qualityBadge(quality), " ", reasons.map(said).join("; "));
+  quality !== "good" && h("p.reasons", qualityBadge(quality), " ", reasonsText(reasons));
 
 export const tankLink = (id) => h("a.name", { href: path`#/tanks/${id}` }, id);

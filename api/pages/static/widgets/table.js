@@ -55,7 +55,10 @@ export function pager(changed) {
       h(
         "div.pager",
         button(t("Previous"), turn(-size), { disabled: first === 0 }),
-        h("span", t("{first} to {last} of {count}", { first: first + 1, last, count: rows.length })),
+        h(
+          "span",
+          t("{first} to {last} of {count}", { first: first + 1, last, count: rows.length }),
+        ),
         button(t("Next"), turn(size), { disabled: last === rows.length }),
       );
     return [rows.slice(first, last), controls];

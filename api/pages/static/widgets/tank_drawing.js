@@ -9,14 +9,21 @@ const [WIDTH, HEIGHT] = [150, 140];
 
 // `top` and `foot` are where the table's highest and lowest levels are drawn.
 const SHAPES = {
-  vertical: { top: 18, foot: 132, left: 31, right: 119, shell: "M31 18 75 6l44 12v114H31z", base: "M25 133h100" },
+  vertical: {
+    top: 18,
+    foot: 132,
+    left: 31,
+    right: 119,
+    shell: "M31 18 75 6l44 12v114H31z",
+    base: "M25 133h100",
+  },
   horizontal: {
-    top: 50,
-    foot: 118,
+    top: 64,
+    foot: 120,
     left: 22,
     right: 128,
-    shell: "M38 50h74a16 34 0 0 1 0 68H38a16 34 0 0 1 0-68z",
-    base: "M48 118v15M102 118v15M36 133h78",
+    shell: "M32 64h86a12 28 0 0 1 0 56H32a12 28 0 0 1 0-56z",
+    base: "M48 120l-4 13M102 120l4 13M32 133h86",
   },
   sphere: {
     top: 20,
@@ -34,14 +41,22 @@ export function tankDrawing(tank, state) {
   const shape = SHAPES[tank.shape ?? "vertical"];
   const lowest_m = Math.min(0, tank.lowest_level_m);
   function y(level_m) {
-    const share = Math.min(1, Math.max(0, (level_m - lowest_m) / (tank.highest_level_m - lowest_m)));
+    const share = Math.min(
+      1,
+      Math.max(0, (level_m - lowest_m) / (tank.highest_level_m - lowest_m)),
+    );
     return Number((shape.foot - share * (shape.foot - shape.top)).toFixed(1));
   }
   // An inner viewport shows the shell from the surface down.
   const liquid = (kind, level_m) =>
     svg(
       "svg",
-      { y: y(level_m), width: WIDTH, height: HEIGHT, viewBox: `0 ${y(level_m)} ${WIDTH} ${HEIGHT}` },
+      {
+        y: y(level_m),
+        width: WIDTH,
+        height: HEIGHT,
+        viewBox: `0 ${y(level_m)} ${WIDTH} ${HEIGHT}`,
+      },
       svg(`path.${kind}`, { d: shape.shell }),
     );
   const known = Number.isFinite(state.level_m);
@@ -67,6 +82,10 @@ function limitMark({ left, right }, key, y) {
   return svg(
     "g.limit",
     svg("path", { d: `M${left - 3} ${y}H${right + 3}` }),
-    svg("text", { x: x + 5 * outward, y: y + 3.5, "text-anchor": outward > 0 ? "start" : "end" }, LIMITS[key]),
+    svg(
+      "text",
+      { x: x + 5 * outward, y: y + 3.5, "text-anchor": outward > 0 ? "start" : "end" },
+      LIMITS[key],
+    ),
   );
 }

@@ -24,7 +24,7 @@ const DIRECTIONS = {
   filling: ["▲", t("Filling")],
   drawing: ["▼", t("Drawing")],
   "at-rest": ["", t("At rest")],
-  unknown: ["", units.DASH],
+  unknown: ["", t("Rate")],
 };
 
 export function direction(tank, state) {
