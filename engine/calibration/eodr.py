@@ -18,7 +18,8 @@ from engine.shapes.vessel import Floats
 from engine.survey.plan import fewest_points
 
 _SMALLEST_DIAMETER_M = 5.0
-_RING_POINTS = 720  # of a scan, as many as a plot can show
+_PATCH_M = 0.4  # a scan is averaged over squares of wall; dents are wider
+_POINTS_FOR_A_MEAN = 6
 _OVERRUN_M = 0.3
 _CLEAR_OF_THE_WALL = 0.99  # of the radius
 _STEEPEST_FLOOR = 0.1
@@ -158,18 +159,20 @@ class SurveyedShell:
         for name, members in self._sets(course).items():
             if not members.size:
                 continue
-            worst = members[np.abs(fit.deviation_m[members]).argmax()]
-            shown = np.union1d(members[:: math.ceil(members.size / _RING_POINTS)], [worst])
-            shown = shown[np.argsort(fit.azimuth_deg[shown])]
-            heights_m = self._wall[shown, 2] - self._base_z_m
+            points = np.column_stack(
+                [
+                    np.radians(fit.azimuth_deg[members]),
+                    self._wall[members, 2] - self._base_z_m,
+                    fit.deviation_m[members],
+                ]
+            )
+            shown = _in_patches(points, radius_m)
             ring = Ring(
                 course.number,
                 f"course {course.number}, {name}",
-                float(heights_m.mean()),
+                float(shown[:, 1].mean()),
                 radius_m,
-                tuple(np.radians(fit.azimuth_deg[shown]).tolist()),
-                tuple(heights_m.tolist()),
-                tuple(fit.deviation_m[shown].tolist()),
+                *map(tuple, shown[np.argsort(shown[:, 0])].T.tolist()),
             )
             rings.append(ring)
         return tuple(rings)
@@ -199,3 +202,16 @@ class SurveyedShell:
             for where, past_m in ends.items()
             if past_m > _OVERRUN_M
         ]
+
+
+def _in_patches(points: Floats, radius_m: float) -> Floats:
+    """Rows of bearing, height and deviation. A scan's worst point is its noise, not its shape."""
+    around, up = np.floor(points[:, :2] * (radius_m, 1) / _PATCH_M).T
+    patch = np.unique(around * (np.ptp(up) + 1) + up, return_inverse=True)[1]
+    counts = np.bincount(patch)
+    usual = np.median(counts)
+    if usual < 2:
+        return points
+    means = np.column_stack([np.bincount(patch, column) / counts for column in points.T])
+    # Slivers at a seam or beside an obstacle would keep their noise.
+    return means[counts >= min(usual / 2, _POINTS_FOR_A_MEAN)]

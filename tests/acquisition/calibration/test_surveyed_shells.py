@@ -124,3 +124,14 @@ def test_in_a_site_grid_all_of_the_instruments_error_counts(tmp_path, centre, ba
 def test_the_stated_interval_holds_the_truth_95_times_in_100():
     """Noise and bias weigh about the same here, so leaving either out fails."""
     assert 0.93 <= share_covered(1000, noise_m=0.004, additive_m=0.0005) <= 0.98
+
+
+def test_a_scans_noise_does_not_read_as_out_of_roundness(tmp_path):
+    rng, count = np.random.default_rng(653), 40_000
+    bearings, heights = rng.uniform(0, 2 * np.pi, count), rng.uniform(0, 4, count)
+    radii = 6 + 0.030 * np.cos(2 * bearings) + rng.normal(0, 0.004, count)
+    wall = np.column_stack([radii * np.sin(bearings), radii * np.cos(bearings), heights])
+    tank = read_tank_file(write_tank(tmp_path, 'base_z = "0 m"', BARE_COURSE * 2))
+    checks = calibrate_survey(tank, SurveyPoints(wall)).measurements.checks
+    found_m = [check.measured_m for check in checks if check.kind == "roundness"]
+    assert found_m == approx([0.030] * 3, abs=0.0025)
