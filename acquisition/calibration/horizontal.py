@@ -19,8 +19,13 @@ from engine.units import parse_inclination
 
 # ISO 7507-1, Annex D, allows this for the shape of a strapped shell.
 SHAPE_ALLOWANCE = Proportional("shape", 5e-4)
-_SIZES = {"flat": (), "torispherical": ("crown_radius", "knuckle_radius")}
-
+_SIZES = {
+    "flat": (),
+    "conical": ("depth",),
+    "spherical": ("depth",),
+    "ellipsoidal": ("depth",),
+    "torispherical": ("crown_radius", "knuckle_radius"),
+}
 
 Inclination = Annotated[float, BeforeValidator(lambda value: parse_inclination(str(value)))]
 Spread = Annotated[Length, within(0, 0.1, "0 and 100 mm")]
@@ -32,13 +37,19 @@ class HeadKeys(Section):
     crown_radius: Extent | None = None
     knuckle_radius: Extent | None = None
 
-    @model_validator(mode="after")
-    def _has_its_sizes(self) -> Self:
-        needed = _SIZES.get(self.kind, ("depth",))
-        if self.model_fields_set - {"kind"} != set(needed):
-            wanted = f"{' and '.join(needed)}, and no other size" if needed else "no size"
-            raise InputError(f"a {self.kind} head takes {wanted}")
-        return self
+    @model_validator(mode="before")
+    @classmethod
+    def _has_its_sizes(cls, keys: object) -> object:
+        """Names the kind's own keys: by spelling, `corner_radius` is nearest to the wrong one."""
+        if not isinstance(keys, dict):
+            raise InputError('must be a table of keys, as in { kind = "conical", depth = "0.4 m" }')
+        needed = _SIZES.get(str(keys.get("kind")))
+        if needed is not None and (given := set(keys) - {"kind"}) != set(needed):
+            strays = ", ".join(sorted(given - set(needed)))
+            unknown = f"unknown key {strays}; " if strays else ""
+            wanted = " and ".join(needed) or "no size"
+            raise InputError(f"{unknown}a head that is {keys['kind']} takes {wanted}")
+        return keys
 
     def head(self, radius_m: float) -> heads.EndHead:
         if self.crown_radius and self.knuckle_radius:
@@ -50,7 +61,7 @@ class HeadKeys(Section):
         return (heads.conical if self.kind == "conical" else heads.ellipsoidal)(self.depth)
 
     def sizes(self, name: str) -> list[Size]:
-        stated = ((key, getattr(self, key)) for key in _SIZES.get(self.kind, ("depth",)))
+        stated = ((key, getattr(self, key)) for key in _SIZES[self.kind])
         sizes = [Size(f"{name} {key.replace('_', ' ')}", value) for key, value in stated]
         return [Size(name, self.kind, ""), *sizes]
 
@@ -90,8 +101,6 @@ class HorizontalFile(TankFile):
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
         position_m = self.gauge.from_low_end
-        if position_m is None and self.tilt:
-            raise InputError("gauge.from_low_end: a tilted tank's table depends on it; state it")
         if position_m is not None and not 0 <= position_m <= self.length * (1 + 1e-9):
             raise InputError(f"gauge.from_low_end must lie on the shell, 0 to {self.length:g} m")
         width_m, height_m = self._section()
@@ -145,9 +154,14 @@ class HorizontalFile(TankFile):
         return self.low_head or both, self.high_head or both
 
     def _warnings(self) -> tuple[str, ...]:
-        if self.heads or (self.low_head and self.high_head):
-            return ()
-        return ("heads are not stated for both ends; flat ones are assumed",)
+        warnings = []
+        if not (self.heads or (self.low_head and self.high_head)):
+            warnings.append("heads are not stated for both ends; flat ones are assumed")
+        if self.tilt and self.gauge.from_low_end is None:
+            warnings.append(
+                "gauge.from_low_end is not stated; the table holds only for a gauge at mid-length"
+            )
+        return tuple(warnings)
 
     def _sizes(self, tank: HorizontalTank) -> list[Size]:
         low, high = self._ends()

@@ -10,6 +10,7 @@ from acquisition.calibration.common import (
     Fraction,
     LinearExpansion,
     LiquidDensity,
+    NotEmpty,
     Offset,
     ShellTemperature,
     Words,
@@ -43,8 +44,8 @@ def _in_sets(value: object) -> object:
     return [value] if is_flat else value
 
 
-Repeats = Annotated[tuple[Extent, ...], BeforeValidator(_listed), Field(min_length=1)]
-Offsets = Annotated[tuple[Offset, ...], Field(min_length=1)]
+Repeats = Annotated[tuple[Extent, ...], BeforeValidator(_listed), NotEmpty]
+Offsets = Annotated[tuple[Offset, ...], NotEmpty]
 
 
 class SeamKeys(Section):

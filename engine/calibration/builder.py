@@ -13,6 +13,7 @@ from engine.errors import InputError
 from engine.tables.capacity import MILD_STEEL_PER_C, CapacityTable, Convention, FloatingRoof, Shape
 
 USUAL_TEMPERATURE_C = 20.0
+_READING_M = 1e-3
 _ROOF_DENSITIES_KG_M3 = range(650, 1001, 10)
 
 
@@ -75,7 +76,7 @@ def build(geometry: Geometry, conditions: Conditions, particulars: Particulars) 
         tuple(_course_sheet(course, model) for course in geometry.courses),
         uncertainty.budget(sources, model.vessel, model.vessel.top_m),
         _roof_corrections(conditions.roof),
-        (*geometry.warnings, *assumed),
+        (*geometry.warnings, *assumed, *_hatch_faults(geometry, table.reference_height_m)),
     )
 
 
@@ -110,6 +111,18 @@ def _refuse_misplaced(model: TankModel) -> None:
                 f"{name} lies at {level_m * 1e3:.0f} mm, above the table's top at "
                 f"{top_m * 1e3:.0f} mm; check the level and its unit"
             )
+
+
+def _hatch_faults(geometry: Geometry, reference_height_m: float | None) -> list[str]:
+    """Every ullage is counted from the reference height, so a slip in it shifts them all."""
+    shell_top_m = geometry.measurements.nominal_height_m - (geometry.dip_height_m or 0.0)
+    top_m = min(shell_top_m, geometry.vessel.top_m)
+    if reference_height_m is None or reference_height_m >= top_m - _READING_M:
+        return []
+    return [
+        f"the reference height, {reference_height_m * 1e3:.0f} mm, lies below the top of the "
+        f"shell, at {top_m * 1e3:.0f} mm; check it"
+    ]
 
 
 def _course_sheet(measured: MeasuredCourse, model: TankModel) -> CourseSheet:

@@ -52,7 +52,10 @@ class HorizontalTank:
     @property
     def crown_m(self) -> float:
         """The reading at which the liquid reaches the shell's top at the gauge."""
-        return (self.height_m - self.dip_plate_m) * self._reading_per_depth
+        across_m = self.height_m - self.dip_plate_m
+        if not self.plumb:
+            return across_m
+        return min(across_m * math.cos(self.roll_rad) / math.cos(self.tilt_rad), self.top_m)
 
     @property
     def breaks_m(self) -> tuple[float, ...]:

@@ -152,6 +152,22 @@ def test_the_budget_follows_the_stated_uncertainties(tmp_path):
     assert lines["length"] == pytest.approx(math.pi * 0.006)
 
 
+def test_an_unstated_gauge_is_taken_at_mid_length_and_named(tmp_path):
+    calibration = calibrate(MORA.write(tmp_path / "t.toml", tilt="2 %", gauge=None))
+    assert calibration.volume_at(1.0) == pytest.approx(3 * math.pi)
+    assert calibration.warnings == (
+        "gauge.from_low_end is not stated; the table holds only for a gauge at mid-length",
+    )
+
+
+def test_a_plumb_gauge_sees_up_to_where_it_leaves_the_shell(tmp_path):
+    tank = TrueTank(2.0, 2.0, 6.0, gauge=1.0, tilt_deg=30, plumb=True)
+    unseen = calibrate(tank.write(tmp_path / "t.toml")).measurements.unseen
+    # The surface meets the top 2 tan 30° further on, and the axis 1/tan 30° beyond that.
+    wet_m = 1 + 2 / math.sqrt(3) + math.sqrt(3)
+    assert unseen.at_full_m3 == pytest.approx(math.pi * (6 - wet_m))
+
+
 def test_unstated_heads_are_named(tmp_path):
     calibration = calibrate(MORA.write(tmp_path / "t.toml", low_head=None))
     assert calibration.warnings == ("heads are not stated for both ends; flat ones are assumed",)
@@ -165,7 +181,11 @@ def test_unstated_heads_are_named(tmp_path):
         ({"tilt": "90 deg"}, "0 and 89 deg"),
         ({"tilt": "-1 deg"}, "rising from the low end"),
         ({"tilt": 2}, "no unit"),
-        ({"gauge": None}, "gauge.from_low_end"),
+        ({"low_head": "flat"}, '{ kind = "conical", depth'),
+        (
+            {"low_head": {"kind": "torispherical", "crown_radius": "2 m", "corner_radius": "1 m"}},
+            "corner_radius; a head that is torispherical takes crown_radius and knuckle_radius",
+        ),
         ({"gauge": {"from_low_end": "7 m"}}, "must lie on the shell"),
         ({"dip_point": "1.5 m"}, "dip_point"),
         ({"low_head": {"kind": "conical"}}, "takes depth"),

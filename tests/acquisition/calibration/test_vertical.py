@@ -203,3 +203,17 @@ def test_bad_courses_are_refused(tmp_path, courses, words):
 def test_an_unknown_shape_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"shape: 'cube' is unknown; .*'vertical'"):
         calibrated(tmp_path, shape="cube")
+
+
+@pytest.mark.parametrize(("height", "named"), [("5.9 m", False), ("5.09 m", True)])
+def test_a_reference_height_below_the_shells_top_is_named(tmp_path, height, named):
+    tank = calibrated(tmp_path, f'dip_point = "100 mm"\nreference_height = "{height}"')
+    assert warned(tank, "5090 mm, lies below the top of the shell, at 5900 mm") == named
+    assert len(tank.warnings) == named
+
+
+def test_a_faulty_course_is_one_fault_and_no_course_is_another(tmp_path):
+    with pytest.raises(InputError, match=r"courses\[1\].diameter: .* inside_diameter\?$"):
+        calibrated(tmp_path, courses=PLAIN_COURSE.replace("inside_", ""))
+    with pytest.raises(InputError, match="courses: must not be empty"):
+        calibrated(tmp_path, courses="courses = []")
