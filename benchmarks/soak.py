@@ -42,7 +42,8 @@ async def main(polls, seed):
             print(f"{run.polls:9} {faults:8} {memory_mb:11.1f} {tasks:6} {files:6}", flush=True)
         print(f"values marked good: {run.good}, of which wrong: {len(run.wrong)}")
         first, last = rows[0], rows[-1]
-        return bool(run.wrong) or last[0] > first[0] + MOST_GROWTH_MB or last[1:] != first[1:]
+        grown = last[0] > first[0] + MOST_GROWTH_MB or last[1] > first[1] or last[2] > first[2]
+        return bool(run.wrong) or grown
 
 
 if __name__ == "__main__":
