@@ -16,7 +16,7 @@ from simulators.probes import DconBus, DconModule
 from simulators.tank import SimulatedTank
 from simulators.total_station.geocom import GeoComInterface
 from simulators.total_station.station import Station
-from simulators.total_station.tank import Ladder, Tank, Vector
+from simulators.total_station.tank import Dent, Ladder, Tank, Vector
 
 HERE = Path(__file__).parent
 
@@ -40,7 +40,13 @@ async def set_up(
     flaky = Radar(tanks["H-1"])
     flaky.faults.spells.append(Spell("silence", start_s=90, length_s=25, repeat_s=180))
     # As large as 32-T3, so that a visitor can survey it again with that tank's file.
-    empty_tank = Tank(radius_m=6.68, height_m=12.5, ovality_m=0.006, ladders=(Ladder(90),))
+    empty_tank = Tank(
+        radius_m=6.68,
+        height_m=12.5,
+        ovality_m=0.006,
+        dents=(Dent(215, 3.2, 0.006, 2.0),),
+        ladders=(Ladder(90),),
+    )
     ports: dict[str, Port] = {
         "gauges": ModbusBus({1: Radar(tanks["32-T3"]), 2: ServoGauge(tanks["8D-1"])}).serving(
             "tcp"

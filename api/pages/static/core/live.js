@@ -96,8 +96,17 @@ async function* eventsOf(response) {
 
 function take(name, data) {
   heardMs = performance.now();
-  if (name === "tanks") for (const tank of data) live.tanks.set(tank.id, tank);
-  if (name !== "heartbeat") return;
+  if (name === "tanks") takeTanks(data);
+  if (name === "heartbeat") takeHeartbeat(data);
+}
+
+function takeTanks(tanks) {
+  const awaited = live.lost || live.tanks.size === 0;
+  for (const tank of tanks) live.tanks.set(tank.id, tank);
+  if (awaited) drawNow();
+}
+
+function takeHeartbeat(data) {
   setClock(data.time);
   live.heardAt = now();
   if (data.alarm_changes !== alarmChanges) {

@@ -3,6 +3,7 @@
 import { get, path } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { said, t } from "../core/language.js";
+import { caller } from "../core/session.js";
 import { toMinute } from "../core/time.js";
 import { button, empty, heading, panel } from "../widgets/parts.js";
 import { watch } from "../widgets/watch.js";
@@ -18,6 +19,7 @@ export function surveyPage(signal, id) {
   const prompt = h("div");
   let fitted = null;
   let promptId = null;
+  let drawn = null;
 
   async function load(timeout) {
     const survey = await get(route, {}, timeout);
@@ -38,6 +40,10 @@ export function surveyPage(signal, id) {
 
   function view({ survey, fit }) {
     showPrompt(survey);
+    // A scan's thousands of marks are drawn again only when something has changed.
+    const story = JSON.stringify([survey, caller]);
+    if (story === drawn) return undefined;
+    drawn = story;
     const pick = (point) => showPoint(survey, point, page.refresh);
     const byNumber = button(t("Point by number…"), () => choosePoint(fit.points, pick));
     const plots = fit.points.length

@@ -9,7 +9,7 @@ const PATIENCE_MS = 30_000;
 
 /**
  * Gives { element, refresh, restart, draw }. If a fetch fails, what was shown stays, marked as old.
- * `load(signal)` fetches, and `view(data)` gives the elements.
+ * `load(signal)` fetches, and `view(data)` gives the elements, or undefined for no change.
  */
 export function watch({ signal, everyMs = 5000, load, view }) {
   const [fault, body] = [h("div"), h("div.flow", empty(t("Loading…")))];
@@ -17,7 +17,10 @@ export function watch({ signal, everyMs = 5000, load, view }) {
   let data, timer;
   let turn = 0;
 
-  const draw = () => data !== undefined && redraw(body, view(data));
+  function draw() {
+    const elements = data === undefined ? undefined : view(data);
+    if (elements !== undefined) redraw(body, elements);
+  }
 
   async function refresh() {
     clearTimeout(timer);

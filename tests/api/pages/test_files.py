@@ -1,0 +1,40 @@
+import json
+import re
+
+from api.pages.serving import STATIC
+from tests.support.service import served, write_site
+
+MODULES = [path for path in STATIC.rglob("*.js") if "vendor" not in path.parts]
+SOURCE = "\n".join(path.read_text("utf-8") for path in MODULES)
+SPANISH = json.loads((STATIC / "phrases_es.json").read_text("utf-8"))
+
+
+def test_every_phrase_has_its_spanish_and_none_is_left_over():
+    assert set(re.findall(r'\bt\(\s*"([^"]+)"', SOURCE)) == set(SPANISH)
+
+
+def test_phrases_are_literals_so_that_none_escapes_that_test():
+    assert re.findall(r'\bt\(\s*[^"\s].*', SOURCE) == []
+
+
+def test_a_translation_has_the_blanks_of_its_phrase():
+    for english, spanish in SPANISH.items():
+        assert sorted(re.findall(r"\{\w+\}", spanish)) == sorted(re.findall(r"\{\w+\}", english))
+
+
+def test_the_plotting_library_comes_with_its_licence():
+    assert "MIT License" in (STATIC / "vendor/uplot/LICENSE").read_text("utf-8")
+
+
+async def test_the_page_needs_no_token_and_allows_nothing_inline_or_foreign(tmp_path):
+    async with served(write_site(tmp_path, http="anonymous_read = false"), polling=False) as site:
+        del site.client.headers["Authorization"]
+        page, script = await site.client.get("/"), await site.client.get("/pages/main.js")
+        assert (await site.client.get("/api/v1/site")).status_code == 401
+    policy = dict(
+        part.split(" ", 1) for part in page.headers["Content-Security-Policy"].split("; ")
+    )
+    assert policy.pop("require-trusted-types-for") == "'script'"
+    assert policy["default-src"] == policy["frame-ancestors"] == "'none'"
+    assert set(policy.values()) == {"'none'", "'self'"}
+    assert "javascript" in script.headers["Content-Type"]
