@@ -1,0 +1,34 @@
+import doctest
+
+import pytest
+
+import innage
+from tests.support.programs import ROOT
+
+
+def test_the_manual_s_examples_run(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    outcome = doctest.testfile("docs/python.md", module_relative=False, encoding="utf-8")
+    assert (outcome.failed, outcome.attempted > 10) == (0, True)
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = (ROOT / "docs/python.md").read_text("utf-8")
+    assert [name for name in innage.__all__ if f"`{name}" not in manual] == []
+    assert not hasattr(innage, "load_table")
+
+
+def test_a_chart_takes_the_site_file_s_keys_and_warns_of_its_oddities(tmp_path):
+    chart = tmp_path / "chart.csv"
+    chart.write_text("".join(f"{n},{1000 * n + 600 * (n == 20)}\n" for n in range(40)))
+    with pytest.raises(innage.InputError, match="unit"):
+        innage.read_table(chart)
+    with pytest.warns(UserWarning, match="20600"):
+        table = innage.read_table(chart, level_unit="cm", volume_unit="L")
+    assert table.volume_at(0.1) == pytest.approx(10)
+
+
+def test_a_layout_that_does_not_exist_is_refused(tmp_path):
+    table = innage.CapacityTable([0, 1], [0, 10])
+    with pytest.raises(innage.InputError, match="units"):
+        innage.write_table(table, tmp_path / "t.csv", units="imperial")
