@@ -82,13 +82,12 @@ class Edition:
 
 
 def _issued(calibration: Calibration) -> Calibration:
-    """With a date, and a serial number that changes whenever the table does."""
+    """With a date, and a serial number that follows what the certificate says, not the day."""
     stated, table = calibration.particulars, calibration.table
     day = stated.issued_on or datetime.now().astimezone().date()
     figures = (*table.levels_m, *table.volumes_m3, *(table.uncertainties_m3 or ()))
-    entries = " ".join(f"{figure:.6f}" for figure in figures)
-    digest = hashlib.sha256(entries.encode()).hexdigest()[:6].upper()
-    serial = stated.serial or f"{day:%Y%m%d}-{digest}"
+    said = repr((stated, calibration.warnings, [f"{figure:.6f}" for figure in figures]))
+    serial = stated.serial or hashlib.sha256(said.encode()).digest()[:6].hex("-", 2).upper()
     return replace(calibration, particulars=replace(stated, issued_on=day, serial=serial))
 
 

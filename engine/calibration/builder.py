@@ -53,11 +53,12 @@ def build(geometry: Geometry, conditions: Conditions, particulars: Particulars) 
     _refuse_misplaced(model)
     levels, volumes = tabulate(model)
     sources = [*geometry.sources, *uncertainty.allowances(model, conditions.growth(1.0) - 1)]
+    uncertainties, largest_sources = uncertainty.expanded(sources, model.vessel, levels)
     dip_points = particulars.dip_points
     table = CapacityTable(
         levels.tolist(),
         volumes.tolist(),
-        uncertainty.expanded(sources, model.vessel, levels).tolist(),
+        uncertainties.tolist(),
         shape=conditions.shape,
         shell_temperature_c=table_c,
         convention=conditions.convention,
@@ -75,6 +76,7 @@ def build(geometry: Geometry, conditions: Conditions, particulars: Particulars) 
         table,
         tuple(_course_sheet(course, model) for course in geometry.courses),
         uncertainty.budget(sources, model.vessel, model.vessel.top_m),
+        largest_sources,
         _roof_corrections(conditions.roof),
         (*geometry.warnings, *assumed, *_hatch_faults(geometry, table.reference_height_m)),
     )

@@ -236,6 +236,7 @@ class Calibration:
     table: CapacityTable
     courses: tuple[CourseSheet, ...]
     budget: tuple[BudgetLine, ...]  # at the top of the table, largest first
+    largest_sources: tuple[str, ...]  # of the uncertainty, at each row of the table
     roof_corrections: tuple[RoofCorrection, ...]
     warnings: tuple[str, ...]
 

@@ -17,6 +17,7 @@ ROOT_12 = math.sqrt(12)  # a range's width over its standard deviation
 U_DRAWN_THICKNESS_M = 0.5e-3 / ROOT_12
 U_MEASURED_THICKNESS_M = 1e-3 / ROOT_12
 
+_NEGLIGIBLE = 1e-8  # of the variance
 _OTHER_EFFECTS = 2e-4
 _DISPLACEMENT = 0.015
 _HEAD_MODEL = 1.25e-4
@@ -123,24 +124,35 @@ def allowances(model: TankModel, growth_per_c: float) -> list[Source]:
     return sources
 
 
-def expanded(sources: Sequence[Source], vessel: Vessel, levels_m: Floats) -> Floats:
-    open_m3 = vessel.volume(levels_m)
-    variance = sum(source.standard(levels_m, open_m3) ** 2 for source in sources)
-    return np.asarray(COVERAGE * np.sqrt(np.asarray(variance)))
+def expanded(
+    sources: Sequence[Source], vessel: Vessel, levels_m: Floats
+) -> tuple[Floats, tuple[str, ...]]:
+    """The expanded uncertainty at each level, and the name of its largest source."""
+    by_source = _variances(sources, vessel, levels_m)
+    names, variances = [name for name, _ in by_source], np.array(list(by_source.values()))
+    largest = tuple(names[index] for index in variances.argmax(axis=0))
+    return COVERAGE * np.sqrt(variances.sum(axis=0)), largest
 
 
 def budget(sources: Sequence[Source], vessel: Vessel, level_m: float) -> tuple[BudgetLine, ...]:
     """Each source's part at one level, largest first."""
-    level = np.array([level_m])
-    open_m3 = vessel.volume(level)
-    variances: dict[tuple[str, bool], float] = {}
-    for source in sources:
-        key = (source.name, source.measured)
-        variances[key] = variances.get(key, 0.0) + float(source.standard(level, open_m3)[0]) ** 2
+    at_level = _variances(sources, vessel, np.array([level_m]))
+    variances = {key: float(variance[0]) for key, variance in at_level.items()}
     total = sum(variances.values())
     lines = [
         BudgetLine(name, math.sqrt(variance), variance / total, measured)
         for (name, measured), variance in variances.items()
-        if variance > 0
+        if variance > _NEGLIGIBLE * total
     ]
     return tuple(sorted(lines, key=lambda line: -line.share))
+
+
+def _variances(
+    sources: Sequence[Source], vessel: Vessel, levels_m: Floats
+) -> dict[tuple[str, bool], Floats]:
+    open_m3 = vessel.volume(levels_m)
+    variances: dict[tuple[str, bool], Floats] = {}
+    for source in sources:
+        key = (source.name, source.measured)
+        variances[key] = variances.get(key, 0.0) + source.standard(levels_m, open_m3) ** 2
+    return variances

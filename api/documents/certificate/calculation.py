@@ -117,7 +117,7 @@ def _doses(calibration: Calibration, words: Wording) -> Table:
 
 def _tilt_factor(course: CourseSheet) -> float | None:
     factor = course.open_area_m2 / (math.pi * course.measurement.inside_diameter_m**2 / 4)
-    return None if math.isclose(factor, 1, abs_tol=1e-9) else factor
+    return None if math.isclose(factor, 1, abs_tol=5e-7) else factor
 
 
 def _numbers(courses: Sequence[CourseSheet], words: Wording) -> Column:

@@ -7,6 +7,7 @@ from api.documents.wording import DENSITY, Wording
 from engine.calibration.result import Calibration
 
 _FOLDS = 3
+_A_DROP_M3 = 1e-6
 
 
 def roof_section(calibration: Calibration, words: Wording) -> Section:
@@ -41,10 +42,10 @@ def roof_section(calibration: Calibration, words: Wording) -> Section:
 def tilt_section(calibration: Calibration, words: Wording) -> Section:
     found, say, volume = calibration.measurements, words.say, words.volume
     blocks: list[Block] = []
-    if found.unseen:
+    if found.unseen and (found.tilt_corrections or found.unseen.at_empty_m3 > _A_DROP_M3):
         items: list[tuple[str, Cell]] = [
             (say("Liquid left at a reading of zero"), volume(found.unseen.at_empty_m3)),
-            (say("Room left at the highest reading"), volume(found.unseen.at_full_m3)),
+            (say("Room left when the shell is full at the gauge"), volume(found.unseen.at_full_m3)),
         ]
         blocks.append(Facts(items, say("Volumes that the gauge cannot see")))
     if found.tilt_corrections:
@@ -70,7 +71,7 @@ def tilt_section(calibration: Calibration, words: Wording) -> Section:
             "this correction: do not apply it again."
         )
         blocks.append(Table(headings, rows, say("Tilt correction"), note))
-    return Section(say("Effect of tilt"), blocks)
+    return Section(say("Effect of tilt") if found.tilt_corrections else say("Gauge"), blocks)
 
 
 def _abreast(lines: list[list[Cell]]) -> list[list[Cell]]:

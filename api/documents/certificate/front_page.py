@@ -14,8 +14,9 @@ from api.documents.content import (
     Table,
     known,
 )
-from api.documents.wording import ANGLE, PERCENT, SLOPE, Wording
+from api.documents.wording import ANGLE, FACTOR, PERCENT, SLOPE, Wording
 from engine.calibration.result import Calibration, DipPoint, Particulars, Size
+from engine.inventory.shell import corrects_shell
 from engine.tables.capacity import CapacityTable
 
 Items = list[tuple[str, Cell]]
@@ -67,7 +68,10 @@ def table_conditions(table: CapacityTable, words: Wording) -> Items:
     say = words.say
     items = _stated(words, (say("Shell temperature"), words.temperature(table.shell_temperature_c)))
     if table.shell_temperature_c is not None:
-        items.append((say("Temperature convention"), say(terms.CONVENTIONS[table.convention])))
+        convention = say(terms.CONVENTIONS[table.convention])
+        if not corrects_shell(table):
+            convention = say("API: no shell correction in service for this shape")
+        items.append((say("Temperature convention"), convention))
     items += known(
         (say("Reference height"), words.level(table.reference_height_m)),
         (say("Volume at the lowest level"), words.volume(table.volumes_m3[0])),
@@ -148,6 +152,7 @@ def _conditions(calibration: Calibration, words: Wording) -> Items:
             ),
             (say("Modulus of elasticity, E"), words.modulus(found.modulus_pa)),
             (say("Expansion of the shell, α"), words.expansion(table.shell_expansion_per_c)),
+            (say("Temperature factor applied"), FACTOR(calibration.model.temperature_factor)),
         ),
         *table_conditions(table, words),
         *known(

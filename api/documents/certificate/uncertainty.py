@@ -1,6 +1,7 @@
 """The uncertainty at a spread of levels, and the budget that shows what dominates it."""
 
 import math
+from bisect import bisect_left
 
 from api.documents.certificate import terms
 from api.documents.content import Cell, Section, Table
@@ -57,6 +58,7 @@ def _by_level(calibration: Calibration, words: Wording) -> Table:
     for level_m in _spread(table, words):
         volume_m3, uncertainty_m3 = calibration.volume_at(level_m), table.uncertainty_at(level_m)
         relative = uncertainty_m3 / volume_m3 if uncertainty_m3 and volume_m3 > 0 else None
+        source = calibration.largest_sources[bisect_left(table.levels_m, level_m)]
         rows.append(
             [
                 words.level(level_m),
@@ -64,6 +66,7 @@ def _by_level(calibration: Calibration, words: Wording) -> Table:
                 PERCENT.finer(-2).bare(volume_m3 / table.capacity_m3),
                 words.volume.finer(1).bare(uncertainty_m3),
                 PERCENT.bare(relative),
+                say(terms.SOURCES.get(source, source)) if uncertainty_m3 else None,
             ]
         )
     headings = [
@@ -72,6 +75,7 @@ def _by_level(calibration: Calibration, words: Wording) -> Table:
         PERCENT.heading(say("Of capacity")),
         words.volume.heading(say("Uncertainty")),
         PERCENT.heading(say("Of volume")),
+        say("Largest source"),
     ]
     return Table(headings, rows, say("Expanded uncertainty by level, k = 2"))
 

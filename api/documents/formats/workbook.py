@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 from collections.abc import Sequence
 
 from openpyxl import Workbook
@@ -25,6 +26,7 @@ from api.documents.content import (
 )
 
 _WIDEST_COLUMN = 60
+_LINE_PT = 15
 
 
 def write_workbook(document: Document, records: Table, *, records_first: bool) -> bytes:
@@ -63,11 +65,12 @@ class _Sheet:
         self._sheet.page_setup.fitToHeight = 0
         self._row = 0
         self._widths: dict[int, int] = {}
+        self._headings: dict[int, Sequence[str]] = {}
 
     def records(self, table: Table) -> None:
         self._table(table)
         self._sheet.freeze_panes = "A2"
-        self._set_widths()
+        self._set_sizes()
 
     def section(self, document: Document, section: Section) -> None:
         self._line(section.title, "title")
@@ -75,7 +78,7 @@ class _Sheet:
         self._line(section.legend)
         for block in section.blocks:
             self._block(block)
-        self._set_widths()
+        self._set_sizes()
 
     def _block(self, block: Block) -> None:
         if isinstance(block, Facts | Table | Notices):
@@ -97,6 +100,7 @@ class _Sheet:
 
     def _table(self, table: Table) -> None:
         self._cells(table.headings, "heading")
+        self._headings[self._row] = table.headings
         for index, row in enumerate(table.rows):
             self._cells(row, "strong" if index >= len(table.rows) - table.totals else None)
 
@@ -126,10 +130,17 @@ class _Sheet:
             cell.value = printable(content)
             cell.data_type = "s"  # or "=A1" would be stored as a formula
 
-    def _set_widths(self) -> None:
+    def _set_sizes(self) -> None:
         for column, width in self._widths.items():
             letter = get_column_letter(column)
             self._sheet.column_dimensions[letter].width = min(width + 3, _WIDEST_COLUMN)
+        # LibreOffice does not grow a row to fit its wrapped text.
+        for row, headings in self._headings.items():
+            lines = (
+                len(textwrap.wrap(text, self._widths.get(column, 8)))
+                for column, text in enumerate(headings, 1)
+            )
+            self._sheet.row_dimensions[row].height = _LINE_PT * max([1, *lines])
 
 
 def _number_format(figure: Figure) -> str:

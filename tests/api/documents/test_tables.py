@@ -6,7 +6,9 @@ import re
 import subprocess
 import sys
 from dataclasses import replace
+from datetime import UTC, datetime
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -267,13 +269,42 @@ def test_names_stay_text(tank, name):
     assert json.loads(render_table(named, "json"))["id"] == name
 
 
-def test_a_made_up_serial_follows_the_table(tank):
-    def serial(calibration):
-        unnumbered = replace(calibration, particulars=replace(tank.particulars, serial=None))
-        return json.loads(render_table(unnumbered, "json"))["calibration"]["particulars"]["serial"]
+def test_a_made_up_serial_follows_the_tank_and_its_table_but_not_the_day(tank, monkeypatch):
+    def issued(calibration, day=1, **changes):
+        clock = SimpleNamespace(now=lambda: datetime(2030, 1, day, 12, tzinfo=UTC))
+        monkeypatch.setattr("api.documents.edition.datetime", clock)
+        stated = replace(tank.particulars, serial=None, issued_on=None, **changes)
+        content = render_table(replace(calibration, particulars=stated), "json", Layout(step_m=1))
+        return json.loads(content)["calibration"]["particulars"]
 
-    assert re.fullmatch("20250609-[0-9A-F]{6}", serial(tank))
-    assert serial(tank) == serial(tank) != serial(example("sphere"))
+    first, later = issued(tank), issued(tank, day=9)
+    assert re.fullmatch("[0-9A-F]{4}-[0-9A-F]{4}-[0-9A-F]{4}", first["serial"])
+    assert first["serial"] == later["serial"]
+    assert first["issued_on"] < later["issued_on"]
+    others = issued(example("sphere")), issued(tank, tank_id="its twin")
+    assert first["serial"] not in [other["serial"] for other in others]
+
+
+def test_a_horizontal_tanks_certificate_says_how_temperature_was_applied():
+    front = pdf_pages(render_table(example("tilted-horizontal"), "pdf", Layout(step_m=1)))[0]
+    assert "0.999835" in front  # 1 − 3 × 11e-6 × 5
+    assert "API: no shell" in front
+
+
+def test_the_largest_source_of_uncertainty_is_named_at_each_level():
+    book = workbook(render_table(example("floating-roof"), "xlsx", Layout(step_m=1)))
+    by_level = list(book["Uncertainty"].values)[-11:]
+    assert [by_level[row][5] for row in (0, 2, -1)] == [
+        "Bottom",
+        "Floating roof",
+        "Shape of the shell",
+    ]
+
+
+def test_a_wrapped_heading_gets_a_row_that_is_high_enough():
+    sheet = workbook(render_table(example("strapped"), "xlsx", Layout(step_m=1)))["Uncertainty"]
+    [row] = [cell.row for cell in sheet["C"] if str(cell.value).startswith("Standard unc")]
+    assert sheet.row_dimensions[row].height >= 30
 
 
 def test_a_table_in_the_wrong_unit_is_refused_before_it_fills_the_memory():
