@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from acquisition.calibration.tank_file import calibrate
-from acquisition.config.table_source import TableSource, load_table
+from acquisition.config.table_source import TableSource, is_tank_file, load_table
 from api.cli.console import figure, json_option, print_json, print_table, warn
 from engine.calibration.comparison import Compared, Comparison, compare
 from engine.calibration.result import Calibration
@@ -43,7 +43,7 @@ def command(old: Path, new: Path, as_json: bool) -> None:
 
 def _load(path: Path) -> Compared:
     loaded: Compared
-    if path.suffix.lower() == ".toml":
+    if is_tank_file(path):
         loaded = calibrate(path)
         warnings = loaded.warnings
     else:

@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from engine.calibration.builder import Conditions
 from engine.calibration.result import Axis, Calibration
 from engine.errors import InputError
 from engine.shapes.vessel import Floats
@@ -82,6 +83,8 @@ def _advise(old: Compared, new: Compared, largest: float, today: date) -> tuple[
         conditions = list(_changes_of_conditions(old, new))
         if not faults and (differ or _roof_mass(old) != _roof_mass(new)):
             return "recompute", [verdict, *conditions]
+    elif differ and not faults and _differ_by_temperature(_table(old), _table(new)):
+        return "recompute", [verdict, "the shell temperature changed"]
     elif differ:
         faults.append("the cause cannot be told, so the tank itself must be taken as changed")
     return "recalibrate" if faults else "keep", [verdict, *faults]
@@ -90,6 +93,21 @@ def _advise(old: Compared, new: Compared, largest: float, today: date) -> tuple[
 def _alike(old: Calibration, new: Calibration) -> bool:
     """Doses hold the deadwood within them, so their vessel cannot be set beside a measured one."""
     return bool(old.measurements.doses) == bool(new.measurements.doses)
+
+
+def _differ_by_temperature(before: CapacityTable, after: CapacityTable) -> bool:
+    """Whether the old table, made for the new one's shell temperature, would agree with it."""
+    if before.shell_temperature_c is None or after.shell_temperature_c is None:
+        return False
+    made = Conditions(
+        after.shape or before.shape or "vertical",
+        convention=after.convention,
+        expansion_per_c=after.shell_expansion_per_c,
+    )
+    growth = made.growth(after.shell_temperature_c - before.shell_temperature_c)
+    levels = _shared_levels(before, after)
+    left_m3 = np.abs(_volumes(after, levels) - growth * _volumes(before, levels)).max()
+    return bool(left_m3 < SIGNIFICANT * before.capacity_m3)
 
 
 def _expired(old: Compared, today: date) -> Iterator[str]:
@@ -208,10 +226,9 @@ def _measured_on(each: Compared) -> date | None:
 
 
 def _raised_m(old: Calibration, new: Calibration) -> float:
-    """How far the dip plate rose. Without courses its height is unknown, and taken as the same."""
-    if not (old.courses and new.courses):
-        return 0.0
-    return old.courses[0].foot_level_m - new.courses[0].foot_level_m
+    """How far the dip plate rose. Doses do not show its height, which is taken as the same."""
+    before_m, after_m = (each.particulars.dip_points[0].height_m for each in (old, new))
+    return 0.0 if before_m is None or after_m is None else after_m - before_m
 
 
 def _deadwood_m3(calibration: Calibration) -> float:

@@ -81,3 +81,21 @@ def test_tables_with_no_levels_in_common_are_refused(tmp_path):
     result = innage("compare", chart, tank(tmp_path, "new"))
     assert result.exit_code == 2
     assert "share no levels" in result.stderr
+
+
+@pytest.mark.parametrize(("across", "advice"), [("10 m", "recompute"), ("10.001 m", "recalibrate")])
+def test_a_chart_for_another_temperature_needs_only_recomputing(tmp_path, across, advice):
+    chart = tmp_path / "chart.csv"
+    assert innage("table", tank(tmp_path, "old"), "-o", chart).exit_code == 0
+    new = tank(tmp_path, "new", COURSES.replace("10 m", across), table_temperature='"50 degC"')
+    assert compared(chart, new)["advice"] == advice
+
+
+@pytest.mark.parametrize(("plate_mm", "advice"), [(30, "recompute"), (10, "recalibrate")])
+def test_a_horizontal_tanks_dip_point_counts_too(tmp_path, plate_mm, advice):
+    sizes = 'diameter = "2 m"\nlength = "6 m"\ndip_point = "{} mm"'
+    old = write_tank(tmp_path, sizes.format(20), "", "horizontal", "old")
+    new = write_tank(tmp_path, sizes.format(plate_mm), "", "horizontal", "new")
+    result = compared(old, new)
+    assert result["advice"] == advice
+    assert "by 10 mm" in result["reasons"][-1]
