@@ -1,24 +1,38 @@
-"""A 3,000-row table of a tilted torispherical tank, beside `fluids` on the same tank level."""
+"""A 3,000-row table of a tilted torispherical tank, beside `fluids` on the same tank level.
 
-import math
+Ours is all that `innage table --step "1 mm" -o table.csv` does once it has started: from the tank
+file to the CSV, with an uncertainty on every row. The peer only computes the volumes.
+"""
+
+import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 from fluids.geometry import TANK
 
-from engine.shapes.heads import torispherical
-from engine.shapes.horizontal import HorizontalTank
+from acquisition.calibration.tank_file import calibrate
+from api.documents.layout import Layout
+from api.documents.tables import render_table
 
 DIAMETER_M, LENGTH_M, CROWN_M, KNUCKLE_M = 3.0, 10.0, 3.0, 0.18
 LEVELS_M = np.linspace(0.001, DIAMETER_M, 3000)
 TARGET = 0.5
+TANK_FILE = f"""
+id = "B-1"
+shape = "horizontal"
+diameter = "{DIAMETER_M} m"
+length = "{LENGTH_M} m"
+heads.kind = "torispherical"
+heads.crown_radius = "{CROWN_M} m"
+heads.knuckle_radius = "{KNUCKLE_M} m"
+gauge.from_low_end = "2 m"
+"""
 
 
-def ours(tilt_deg: float = 2.0) -> list[float]:
-    head = torispherical(CROWN_M, KNUCKLE_M, DIAMETER_M / 2)
-    tank = HorizontalTank(DIAMETER_M, DIAMETER_M, LENGTH_M, 2.0, head, head, math.radians(tilt_deg))
-    return list(tank.volume(LEVELS_M).tolist())
+def ours(path: Path) -> list[bytes]:
+    return render_table(calibrate(path), "csv", Layout(step_m=0.001)).splitlines()[1:]
 
 
 def peer() -> list[float]:
@@ -37,10 +51,15 @@ def best_seconds(work: Callable[[], object]) -> float:
 
 
 def main() -> None:
-    gap = np.abs(np.subtract(ours(0.0), peer())).max() / peer()[-1]
-    ours_s, peer_s = best_seconds(ours), best_seconds(peer)
-    print(f"Innage, tilted  {ours_s * 1e3:8.1f} ms of CPU")
-    print(f"fluids, level   {peer_s * 1e3:8.1f} ms of CPU")
+    with tempfile.TemporaryDirectory() as folder:
+        level, tilted = Path(folder, "level.toml"), Path(folder, "tilted.toml")
+        level.write_text(TANK_FILE)
+        tilted.write_text(f'{TANK_FILE}tilt = "2 deg"')
+        volumes = [float(row.split(b",")[1]) for row in ours(level)[1:]]
+        rows, ours_s = len(ours(tilted)), best_seconds(lambda: ours(tilted))
+    gap, peer_s = np.abs(np.subtract(volumes, peer())).max() / volumes[-1], best_seconds(peer)
+    print(f"Innage, tilted  {ours_s * 1e3:8.1f} ms of CPU, {rows} rows")
+    print(f"fluids, level   {peer_s * 1e3:8.1f} ms of CPU, {len(LEVELS_M)} rows")
     print(f"ratio           {ours_s / peer_s:8.3f} (target: at most {TARGET})")
     print(f"set level, the two differ by at most {gap:.1e} of capacity")
 
