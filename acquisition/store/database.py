@@ -2,6 +2,8 @@
 
 import asyncio
 import logging
+import math
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -9,7 +11,7 @@ from typing import TypeVar
 
 from filelock import FileLock, Timeout
 from sqlalchemy import Connection, Engine, insert, select
-from sqlalchemy.exc import DBAPIError, IntegrityError
+from sqlalchemy.exc import DBAPIError, IntegrityError, OperationalError
 
 from acquisition.store.engines import DatabaseInUseError, reading_engine, writing_engine
 from acquisition.store.migrate import is_current, upgrade
@@ -25,6 +27,39 @@ _READERS = 3
 log = logging.getLogger(__name__)
 
 
+class _Lane:
+    """An engine, and a thread for each of its connections."""
+
+    def __init__(self, engine: Engine, threads: int, name: str) -> None:
+        self.engine = engine
+        self.threads = ThreadPoolExecutor(threads, name)
+        self._outage = (-math.inf, "")  # when it was last met, and its words
+
+    async def submit(self, work: Work[Result]) -> Result:
+        queued = self.threads.submit(self._run_queued, work, time.monotonic())
+        return await asyncio.wrap_future(queued)
+
+    def run(self, work: Work[Result]) -> Result:
+        try:
+            with self.engine.begin() as connection:
+                return work(connection)
+        except IntegrityError:
+            raise
+        except (DBAPIError, DatabaseInUseError) as error:
+            cause = str(getattr(error, "orig", error)).partition("\n")[0]
+            words = f"the database is not available: {cause}"
+            if isinstance(error, OperationalError):
+                self._outage = (time.monotonic(), words)
+            raise UnavailableError(words) from error
+
+    def _run_queued(self, work: Work[Result], queued_at: float) -> Result:
+        """Work that queued through a failure shares it, or their timeouts would add up."""
+        failed_at, words = self._outage
+        if queued_at < failed_at:
+            raise UnavailableError(words)
+        return self.run(work)
+
+
 class Database:
     """Runs `work(connection)` as one transaction. A failing database raises UnavailableError."""
 
@@ -33,41 +68,25 @@ class Database:
     def __init__(self, url: str, site_name: str) -> None:
         self.url = url
         self._site_name = site_name
-        self._writer = writing_engine(url, site_name)
-        self._reader = reading_engine(url, _READERS)
-        self._writer_thread = ThreadPoolExecutor(1, "store-writer")
-        self._reader_threads = ThreadPoolExecutor(_READERS, "store-reader")
+        self._writer = _Lane(writing_engine(url, site_name), 1, "store-writer")
+        self._reader = _Lane(reading_engine(url, _READERS), _READERS, "store-reader")
 
     async def write(self, work: Work[Result]) -> Result:
         """Returns once the work is committed."""
-        return await asyncio.wrap_future(self._writer_thread.submit(self._run, self._writer, work))
+        return await self._writer.submit(work)
 
     async def read(self, work: Work[Result]) -> Result:
-        return await asyncio.wrap_future(self._reader_threads.submit(self._run, self._reader, work))
-
-    def _run(self, engine: Engine, work: Work[Result]) -> Result:
-        with self._failing_as_unavailable(), engine.begin() as connection:
-            return work(connection)
-
-    @contextmanager
-    def _failing_as_unavailable(self) -> Iterator[None]:
-        try:
-            yield
-        except IntegrityError:
-            raise
-        except (DBAPIError, DatabaseInUseError) as error:
-            cause = str(getattr(error, "orig", error)).partition("\n")[0]
-            raise UnavailableError(f"the database is not available: {cause}") from error
+        return await self._reader.submit(work)
 
     def _open(self) -> None:
         try:
-            self._writer.connect().close()
-            if not self._run(self._reader, is_current):
-                self._run(self._writer, upgrade)
-            known = self._run(self._reader, _site_ids)
-            self.site_id = known.get(self._site_name) or self._run(self._writer, self._add_site)
+            self._writer.engine.connect().close()
         except DBAPIError as error:
             raise UnavailableError(f"cannot open {shown(self.url)}: {error.orig}") from error
+        if not self._reader.run(is_current):
+            self._writer.run(upgrade)
+        known = self._reader.run(_site_ids)
+        self.site_id = known.get(self._site_name) or self._writer.run(self._add_site)
         if known and self._site_name not in known:
             log.warning(
                 "site %r is new to this database, which holds %s; each name has its own history",
@@ -80,10 +99,10 @@ class Database:
         return int(connection.execute(adding).scalar_one())
 
     def _close(self) -> None:
-        self._reader_threads.shutdown(cancel_futures=True)
-        self._writer_thread.shutdown()
-        self._reader.dispose()
-        self._writer.dispose()  # last, so that it is the one to checkpoint
+        self._reader.threads.shutdown(cancel_futures=True)
+        self._writer.threads.shutdown()
+        self._reader.engine.dispose()
+        self._writer.engine.dispose()  # last, so that it is the one to checkpoint
 
 
 def _site_ids(connection: Connection) -> dict[str, int]:

@@ -9,13 +9,6 @@ from acquisition.store.url import shown, sqlite_file
 from engine.errors import ConflictError, InputError
 
 _BUSY_TIMEOUT_S = 2.0
-_POSTGRESQL_TIMEOUTS = {
-    "connect_timeout": 3,
-    "tcp_user_timeout": 10_000,
-    "keepalives_idle": 10,
-    "keepalives_interval": 3,
-    "options": "-c lock_timeout=10s",
-}
 
 
 class DatabaseInUseError(ConflictError):
@@ -77,15 +70,17 @@ def _sqlite(url: str, connections: int, pragmas: list[str], begin: str) -> Engin
 
 def _postgresql(url: str, connections: int) -> Engine:
     try:
-        return create_engine(
-            url,
-            pool_size=connections,
-            max_overflow=0,
-            pool_pre_ping=True,
-            hide_parameters=True,
-            connect_args=_POSTGRESQL_TIMEOUTS,
-        )
+        from acquisition.store.postgresql import WatchedConnection
     except ImportError:
         raise InputError(
             'PostgreSQL needs its driver: install Innage with the extra ".[postgresql]"'
         ) from None
+    engine = create_engine(
+        url, pool_size=connections, max_overflow=0, pool_pre_ping=True, hide_parameters=True
+    )
+
+    @event.listens_for(engine, "do_connect")
+    def connect(_dialect: object, _record: object, _arguments: object, parameters: Any) -> Any:
+        return WatchedConnection.open(parameters)
+
+    return engine

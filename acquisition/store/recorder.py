@@ -11,7 +11,7 @@ from itertools import product
 from acquisition.config.history import History
 from acquisition.health import Health
 from acquisition.store import history, retention, rollups
-from acquisition.store.database import Database
+from acquisition.store.database import Database, Result, Work
 from engine.errors import UnavailableError
 from engine.inventory.state import TankState
 
@@ -20,6 +20,7 @@ MOST_WAITING = 30_000  # about 40 MB
 _FLUSH_EVERY_S = 0.3  # with the commit's own time, well inside the second that a kill may lose
 _ROLL_UP_EVERY_S = 10.0
 _PRUNE_EVERY_S = 3600.0
+_OVERDUE_S = 5.0
 _BATCH = 5_000
 
 
@@ -34,6 +35,7 @@ class Recorder:
         self._health = health
         self._waiting: deque[TankState] = deque()
         self._last: dict[str, TankState] = {}
+        self._in_doubt: list[TankState] = []  # the last batch, if it failed
 
     @property
     def waiting(self) -> int:
@@ -63,10 +65,12 @@ class Recorder:
 
     async def flush(self) -> None:
         try:
+            if self._in_doubt:
+                await self._settle_doubt()
             for _ in range(0, len(self._waiting), _BATCH):
                 await self._write_batch()
         except UnavailableError as error:
-            self._health.report("history", f"readings are not being stored: {error}")
+            self._report(str(error))
 
     async def roll_up(self) -> None:
         await self._until_done(partial(rollups.roll_up, site_id=self._database.site_id))
@@ -88,7 +92,8 @@ class Recorder:
             with suppress(TimeoutError):
                 await asyncio.wait_for(stopping.wait(), _FLUSH_EVERY_S)
             await self.flush()
-        await self.flush()
+        if not self._in_doubt:  # a database that has just failed must not hold up the stop
+            await self.flush()
 
     async def _keep_tidy(self) -> None:
         prune_at = time.monotonic() + _ROLL_UP_EVERY_S
@@ -104,15 +109,40 @@ class Recorder:
     async def _write_batch(self) -> None:
         batch = [self._waiting.popleft() for _ in range(min(_BATCH, len(self._waiting)))]
         try:
-            await self._database.write(
-                partial(history.append, site_id=self._database.site_id, states=batch)
-            )
+            await self._write(partial(history.append, site_id=self._database.site_id, states=batch))
         except UnavailableError:
+            self._in_doubt = batch
             self._waiting.extendleft(reversed(batch))
             self._drop_excess()
             raise
+        self._confirm(batch)
+
+    async def _settle_doubt(self) -> None:
+        """A commit can succeed and its answer be lost. Such a batch must not be stored twice."""
+        batch = self._in_doubt
+        last, site_id = batch[-1], self._database.site_id
+        found = await self._write(lambda c: history.at_or_before(c, site_id, last.id, last.time))
+        self._in_doubt = []
+        if found and (found.time, found.inventory) == (last.time, last.inventory):
+            committed = set(map(id, batch))
+            self._waiting = deque(state for state in self._waiting if id(state) not in committed)
+            self._confirm(batch)
+
+    async def _write(self, work: Work[Result]) -> Result:
+        """A stalled disk raises nothing, so health is told when a write is overdue."""
+        words = f"the database has not answered for {_OVERDUE_S:.0f} s"
+        overdue = asyncio.get_running_loop().call_later(_OVERDUE_S, self._report, words)
+        try:
+            return await self._database.write(work)
+        finally:
+            overdue.cancel()
+
+    def _confirm(self, batch: list[TankState]) -> None:
         self.stored += len(batch)
         self._health.report("history", None)
+
+    def _report(self, cause: str) -> None:
+        self._health.report("history", f"readings are not being stored: {cause}")
 
     async def _until_done(self, batch: Callable[..., bool | None]) -> None:
         while await self._database.write(batch):

@@ -73,3 +73,10 @@ def test_a_file_that_is_no_database_is_named_and_left_alone(tmp_path):
     ):
         pass
     assert file.read_text() == "level_m,volume_m3\n" * 100
+
+
+async def test_postgresql_keeps_the_url_s_options_and_drops_a_vanished_writer(postgresql):
+    url = postgresql.new_database() + "?options=-c%20work_mem%3D7MB"
+    asked = "SELECT current_setting('work_mem'), current_setting('tcp_keepalives_idle')"
+    with open_database(url, "north") as database:
+        assert await database.write(lambda c: c.exec_driver_sql(asked).one()) == ("7MB", "10")

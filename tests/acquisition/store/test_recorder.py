@@ -6,10 +6,13 @@ import pytest
 
 from acquisition.config.history import History
 from acquisition.health import Health
+from acquisition.store import postgresql as connections
 from acquisition.store import recorder as recording
 from acquisition.store.database import open_database
 from acquisition.store.recorder import Recorder
+from engine.errors import UnavailableError
 from tests.support.history import MIDNIGHT, state, stored
+from tests.support.waiting import until
 
 
 @pytest.fixture
@@ -100,3 +103,40 @@ async def test_postgresql_going_away_loses_nothing(postgresql):
         await recorder.flush()
         assert health.problems == {}
         assert [s.inventory.level_m for s in await stored(database)] == [1, 2]
+
+
+async def test_a_frozen_postgresql_is_given_up_on_and_a_slow_one_is_not(postgresql, monkeypatch):
+    monkeypatch.setattr(connections, "SILENCE_S", 0.1)
+    monkeypatch.setattr(recording, "_OVERDUE_S", 0.1)
+    health = Health()
+    with open_database(postgresql.new_database() + "?connect_timeout=2", "north") as database:
+        await database.write(lambda c: c.exec_driver_sql("SELECT pg_sleep(0.4)").all())
+        recorder = Recorder(database, History(), health)
+        recorder.add(state(MIDNIGHT, 1.0))
+        with postgresql.frozen():
+            flushing = asyncio.create_task(recorder.flush())
+            await until(lambda: "has not answered" in health.problems.get("history", ""))
+            queued = [database.write(pytest.fail) for _ in range(100)]  # 200 s, one by one
+            outcomes = await asyncio.gather(*queued, return_exceptions=True)
+            assert {type(outcome) for outcome in outcomes} == {UnavailableError}
+            await flushing
+            assert "not available" in health.problems["history"]
+        while health.problems:  # until the old session has let go of the site
+            await recorder.flush()
+        assert [s.inventory.level_m for s in await stored(database)] == [1]
+
+
+async def test_a_commit_whose_answer_was_lost_is_not_stored_twice(database, monkeypatch):
+    async def unanswered(work):
+        monkeypatch.undo()
+        await database.write(work)
+        raise UnavailableError("the connection was lost")
+
+    health = Health()
+    recorder = Recorder(database, History(), health)
+    monkeypatch.setattr(database, "write", unanswered)
+    for n in range(2):
+        recorder.add(state(MIDNIGHT + n, float(n)))
+        await recorder.flush()
+    assert [s.inventory.level_m for s in await stored(database)] == [0, 1]
+    assert (recorder.stored, recorder.waiting, health.problems) == (2, 0, {})
