@@ -1,7 +1,7 @@
 """Minute and hour summaries of history, and the trends that are read from them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from sqlalchemy import (
@@ -9,11 +9,13 @@ from sqlalchemy import (
     Column,
     ColumnElement,
     Connection,
+    Select,
     case,
     cast,
     func,
     literal_column,
     select,
+    union_all,
     update,
 )
 from sqlalchemy.dialects import sqlite
@@ -26,6 +28,7 @@ MINUTE_S = 60
 HOUR_S = 3600
 
 _ROWS_AT_ONCE = 20_000
+_FINER = {HOUR_S: MINUTE_S, MINUTE_S: 0}  # 0: the readings themselves
 _LEAST = ("first_time", "level_min_m")
 _GREATEST = ("last_time", "level_max_m")
 _SUMMARY = [column for column in rollups.c if not column.primary_key]
@@ -84,22 +87,10 @@ def trend(
             end = min(end, buckets[0].first_time // period_s * period_s) if buckets else end
             query = _from_rollups(connection, site_id, tank_id, period_s, start, end, width_s)
         else:
-            query = _from_readings(connection, site_id, tank_id, start, end, width_s)
+            number = _floored(connection, (history.c.time - start) / width_s, 1)
+            query = _in_order(_readings(site_id, tank_id, start, end), number)
         buckets = [_bucket(row) for row in connection.execute(query)] + buckets
     return buckets
-
-
-def _from_readings(
-    connection: Connection, site_id: int, tank_id: str, start: float, end: float, width_s: float
-) -> Any:
-    number = _floored(connection, (history.c.time - start) / width_s, 1).label("number")
-    return (
-        select(*_of_readings(), number)
-        .where(history.c.site_id == site_id, history.c.tank_id == tank_id)
-        .where(history.c.time >= start, history.c.time < end)
-        .group_by(literal_column("number"))
-        .order_by(literal_column("number"))
-    )
 
 
 def _from_rollups(
@@ -110,19 +101,45 @@ def _from_rollups(
     start: float,
     end: float,
     width_s: float,
-) -> Any:
+) -> Select[Any]:
+    parts = union_all(*_parts(site_id, tank_id, period_s, start, end)).subquery()
     # A whole number of periods in each bucket, or the means would beat against the period.
     whole_s = math.ceil(width_s / period_s) * period_s
     first = math.ceil(start / period_s) * period_s
-    number = ((rollups.c.start - first) // whole_s).label("number")
-    return (
-        select(*map(_over_rollups, _SUMMARY), number)
+    place = _floored(connection, (parts.c.first_time - float(first)) / float(whole_s), 1)
+    number = case((parts.c.first_time < first, 0), else_=place)
+    return _in_order(select(*map(_over_rollups, parts.c)), number)
+
+
+def _parts(
+    site_id: int, tank_id: str, period_s: int, start: float, end: float
+) -> Iterator[Select[Any]]:
+    """Summaries of just the readings from start to end: whole periods, and finer ones around."""
+    if not period_s:
+        yield _readings(site_id, tank_id, start, end).group_by(history.c.tank_id)
+        return
+    first, last = math.ceil(start / period_s) * period_s, math.floor(end / period_s) * period_s
+    yield (
+        select(*_SUMMARY)
         .where(rollups.c.site_id == site_id, rollups.c.tank_id == tank_id)
-        .where(rollups.c.period_s == period_s)
-        .where(rollups.c.start >= first, rollups.c.start < math.ceil(end))
-        .group_by(literal_column("number"))
-        .order_by(literal_column("number"))
+        .where(rollups.c.period_s == period_s, rollups.c.start >= first, rollups.c.start < last)
     )
+    for left, right in [(start, first), (last, end)] if first <= last else [(start, end)]:
+        if left < right:
+            yield from _parts(site_id, tank_id, _FINER[period_s], left, right)
+
+
+def _readings(site_id: int, tank_id: str, start: float, end: float) -> Select[Any]:
+    return (
+        select(*_of_readings())
+        .where(history.c.site_id == site_id, history.c.tank_id == tank_id)
+        .where(history.c.time >= float(start), history.c.time < float(end))
+    )
+
+
+def _in_order(summary: Select[Any], number: ColumnElement[int]) -> Select[Any]:
+    by_number: ColumnElement[int] = literal_column("number")
+    return summary.add_columns(number.label("number")).group_by(by_number).order_by(by_number)
 
 
 def _of_readings() -> list[ColumnElement[Any]]:
@@ -140,7 +157,7 @@ def _of_readings() -> list[ColumnElement[Any]]:
     ]
 
 
-def _over_rollups(column: Column[Any]) -> ColumnElement[Any]:
+def _over_rollups(column: ColumnElement[Any]) -> ColumnElement[Any]:
     if column.name in _LEAST:
         return func.min(column)
     return func.max(column) if column.name in _GREATEST else func.sum(column)
@@ -158,10 +175,12 @@ def _bucket(row: Sequence[Any]) -> Bucket:
     readings, uncertain, bad, first_time, last_time, least_m, most_m, *rest = row
     sums, counts = rest[: len(TRENDED)], rest[len(TRENDED) : -1]
     means = {
-        figure: total / count if count else None
+        figure: total / int(count) if count else None
         for figure, total, count in zip(TRENDED, sums, counts, strict=True)
     }
-    return Bucket(rest[-1], first_time, last_time, readings, uncertain, bad, least_m, most_m, means)
+    # PostgreSQL sums long integers as decimals.
+    tally = int(readings), int(uncertain), int(bad)
+    return Bucket(rest[-1], first_time, last_time, *tally, least_m, most_m, means)
 
 
 def _integer(number: int) -> ColumnElement[int]:

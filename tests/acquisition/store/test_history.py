@@ -1,4 +1,5 @@
 from functools import partial
+from itertools import product
 
 import pytest
 
@@ -67,6 +68,19 @@ async def test_a_trend_holds_the_means_of_a_ramp(database, width_s):
     assert [p.state.inventory.level_m for p in points] == [4.5, 14.5, 24.5, 34.5]
     assert [p.state.inventory.nsv_m3 for p in points] == [450, 1450, 2450, 3450]
     assert [(p.level_min_m, p.level_max_m) for p in points][1] == (10, 19)
+
+
+async def test_a_trend_holds_just_the_readings_of_its_period(database):
+    times = [MIDNIGHT + 17 * n for n in range(900)]
+    await store(database, [state(time, time - MIDNIGHT) for time in times])
+    periods = [(1830.5, 9010), (3610, 3700), (3590, 7300), (35, 50), (0, 1800), (7, 4 * HOUR)]
+    for (start, end), most in product(periods, (1, 2, 7, 100)):
+        levels = [time - MIDNIGHT for time in times if start <= time - MIDNIGHT < end]
+        points = await trend(database, MIDNIGHT + start, MIDNIGHT + end, most)
+        assert len(points) <= most
+        assert sum(p.readings for p in points) == len(levels)
+        total = sum(p.readings * p.state.inventory.level_m for p in points)
+        assert total == pytest.approx(sum(levels))
 
 
 async def test_a_trend_keeps_outages_and_gaps(database):
