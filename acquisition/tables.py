@@ -131,6 +131,14 @@ class TableRegister:
         issued = IssuedTable(table=self._contents[issue["sha256"]], **issue)
         self._by_id[issued.id] = issued
         issues = self._by_tank[issued.tank_id]
+        if issued.issued_by is None:
+            # The site file names one table, so one that it named for a later day is withdrawn.
+            # The earliest stays: it is in service already.
+            issues[:-1] = [
+                each
+                for each in issues[:-1]
+                if each.issued_by is not None or each.effective_from <= issued.issued_at
+            ]
         issues.append(issued)
         issues.sort(key=lambda each: (each.effective_from, each.id), reverse=True)
         return issued
@@ -156,7 +164,7 @@ class TableRegister:
                 if column.name not in ("site_id", "certificate")
             ),
             issued_tables.c.certificate.is_not(None).label("has_certificate"),
-        )
+        ).order_by(issued_tables.c.id)
         return (
             list(connection.execute(contents.where(table_contents.c.site_id == site_id))),
             list(connection.execute(issues.where(issued_tables.c.site_id == site_id)).mappings()),

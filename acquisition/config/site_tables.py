@@ -25,6 +25,12 @@ def load_site_tables(site: Site) -> SiteTables:
             faults.append(f"tanks[{tank_id}].table: {error}")
         else:
             warnings += [f"tank {tank_id}: {warning}" for warning in noted]
+    faults += [
+        f"tanks[{tank.id}].{fault}"
+        for tank in site.tanks
+        if tank.table in tables
+        for fault in tank.faults_against(tables[tank.table])
+    ]
     if faults:
         raise refusal(site.path, faults)
     return SiteTables(tables, warnings)

@@ -4,9 +4,9 @@ from contextlib import closing
 
 import pytest
 
-from engine.errors import ConflictError
+from engine.errors import ConflictError, InputError
 from engine.tables.capacity import CapacityTable, FloatingRoof
-from tests.support.service import radar, served, tank, write_site
+from tests.support.service import TABLE, radar, served, tank, write_site
 
 SURVEYED = CapacityTable(
     (0, 10), (0, 1100), (1, 2), "vertical", 20.0, "iso", roof=FloatingRoof(1, 1.2, 9000)
@@ -49,6 +49,24 @@ async def test_the_site_file_can_say_when_its_new_table_takes_over(tmp_path):
     (tmp_path / "t1.csv").write_text("level_m,volume_m3\n0,0\n10,900\n")
     path = site_file(tmp_path, "table_from = 1970-01-02T00:00:00Z")
     assert await capacities(path, 86399, 86400) == [1000, 900]
+
+
+async def test_a_coming_table_can_be_put_off_or_withdrawn(tmp_path):
+    in_2105, in_2115 = 4_260_211_200, 4_575_744_000
+    await capacities(site_file(tmp_path))
+    (tmp_path / "t1.csv").write_text("level_m,volume_m3\n0,0\n10,900\n")
+    path = site_file(tmp_path, "table_from = 2100-01-01T00:00:00Z")
+    assert await capacities(path, in_2105, in_2115) == [900, 900]
+    path = site_file(tmp_path, "table_from = 2110-01-01T00:00:00Z")
+    assert await capacities(path, in_2105, in_2115) == [1000, 900]
+    (tmp_path / "t1.csv").write_text(TABLE)
+    for _ in ("at once", "after a restart"):
+        assert await capacities(site_file(tmp_path), in_2105, in_2115) == [1000, 1000]
+
+
+async def test_a_level_outside_the_table_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"tanks\[T1\].safe_fill_level: 11.000 m is outside"):
+        await capacities(site_file(tmp_path, 'safe_fill_level = "11 m"'))
 
 
 async def test_a_table_altered_in_the_database_is_refused(tmp_path):
