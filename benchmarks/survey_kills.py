@@ -17,7 +17,8 @@ from simulators.total_station.geocom import GeoComInterface
 from simulators.total_station.station import Station
 from simulators.total_station.tank import Column, Ladder, Tank
 from tests.support.programs import INNAGE, innage
-from tests.support.survey import in_background, tank_text, true_capacity_m3
+from tests.support.service import in_background
+from tests.support.survey import tank_text, true_capacity_m3
 
 KILLS = 20
 TANK = Tank(
@@ -51,7 +52,8 @@ def trial(folder: Path, kills: int, courses: int, seed: int) -> Outcome:
     tank_file.write_text(tank_text(courses))
     bump_at, acknowledged, killed = f"C{chance.randint(2, courses)}.1-", {}, 0
 
-    with in_background(PtyPort(GeoComInterface(station).serve)) as link:
+    with in_background(PtyPort(GeoComInterface(station).serve)) as (port,):
+        link = port.url
         arguments = ["start", tank_file, "--link", link, "--shoot-voided-again"]
         while True:
             station.shot_s = 0.02 if killed < kills else 0.0

@@ -4,11 +4,18 @@ from base64 import b64decode, b64encode
 from dataclasses import asdict, replace
 from typing import Any
 
-from sqlalchemy import Connection, Table, delete, insert, select, update
+from sqlalchemy import Connection, Table, delete, func, insert, select, update
 
-from acquisition.store.schema.surveys import survey_checks, survey_shots, survey_stations, surveys
-from acquisition.surveys.record import Change, Outline, Survey, TankCopy
+from acquisition.store.schema.surveys import (
+    survey_checks,
+    survey_files,
+    survey_shots,
+    survey_stations,
+    surveys,
+)
+from acquisition.surveys.record import Change, Outline, Survey, SurveyFile, TankCopy
 from acquisition.surveys.settings import Settings
+from drivers.points.options import PointOptions
 from drivers.total_stations.instrument import Identity
 from engine.errors import NotFoundError
 from engine.survey.geometry import Aim, Polar, Pose, Ring
@@ -74,6 +81,31 @@ def tank_copy(connection: Connection, survey_id: int) -> TankCopy | None:
     return TankCopy(stored["text"], {n: b64decode(data) for n, data in stored["files"].items()})
 
 
+def add_piece(
+    connection: Connection, site_id: int, sha256: str, number: int, content: bytes
+) -> None:
+    row = {"site_id": site_id, "sha256": sha256, "number": number, "content": content}
+    connection.execute(insert(survey_files), row)
+
+
+def piece(connection: Connection, site_id: int, sha256: str, number: int) -> bytes:
+    query = select(survey_files.c.content).filter_by(site_id=site_id, sha256=sha256, number=number)
+    return bytes(connection.execute(query).scalar_one())
+
+
+def count_pieces(connection: Connection, site_id: int, sha256: str) -> int:
+    query = select(func.count(survey_files.c.number)).filter_by(site_id=site_id, sha256=sha256)
+    return connection.execute(query).scalar_one()
+
+
+def drop_unnamed_pieces(connection: Connection, site_id: int) -> None:
+    """What an upload that was broken off left behind."""
+    sha256 = surveys.c.file["sha256"].as_string()
+    named = select(sha256).where(surveys.c.site_id == site_id, sha256.is_not(None))
+    unnamed = (survey_files.c.site_id == site_id) & survey_files.c.sha256.not_in(named)
+    connection.execute(delete(survey_files).where(unnamed))
+
+
 def _is(table: Table, survey_id: int, number: int) -> Any:
     return (table.c.survey_id == survey_id) & (table.c.number == number)
 
@@ -97,7 +129,14 @@ def _survey(row: Row) -> Survey:
     row["identity"] = identity and Identity(**identity)
     row["layout"] = layout and Layout(Ring(**layout["ring"]), layout["base_z_m"])
     row["warnings"] = tuple(row["warnings"])
+    row["file"] = row["file"] and _file(row["file"])
     return Survey(**row)
+
+
+def _file(stored: Row) -> SurveyFile:
+    columns = stored["options"]["columns"]
+    options = PointOptions(**stored["options"] | {"columns": columns and tuple(columns)})
+    return SurveyFile(**stored | {"options": options})
 
 
 def _station(row: Row) -> Station:

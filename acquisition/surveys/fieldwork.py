@@ -40,7 +40,7 @@ async def open_shooter(
             serial=settings.instrument_serial or identity.serial,
             motorised=identity.motorised and not settings.manual,
         )
-        if known and (known.serial, known.motorised) != (identity.serial, identity.motorised):
+        if known and known.serial and identity.serial and known.serial != identity.serial:
             raise ConflictError(
                 f"the survey was begun with {known.name} {known.serial}, and this is "
                 f"{identity.name} {identity.serial}; go on with the same instrument"
@@ -51,7 +51,8 @@ async def open_shooter(
                 needed = attended or not journal.survey.outline.has_dip_point
                 settings = settings.model_copy(update={"dip_plate": needed})
             await journal.amend(identity=identity, settings=settings)
-        yield Shooter(journal, desk, instrument, identity.motorised)
+        # Its kind of check was settled when the survey began.
+        yield Shooter(journal, desk, instrument, (known or identity).motorised)
 
 
 async def shoot_aims(shooter: Shooter, aims: Sequence[Aim]) -> None:

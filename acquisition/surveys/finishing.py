@@ -6,12 +6,12 @@ from dataclasses import replace
 from datetime import tzinfo
 from typing import TYPE_CHECKING, NamedTuple
 
+from acquisition.surveys import apart
 from acquisition.surveys.job import Job
-from acquisition.surveys.record import Change, Survey, TankCopy
+from acquisition.surveys.record import Change, Survey
 from acquisition.surveys.surveys import Surveys
 from acquisition.workers import run_apart
 from engine.errors import ConflictError, InputError
-from engine.survey.log import Log
 
 if TYPE_CHECKING:
     from engine.calibration.result import Calibration
@@ -38,11 +38,8 @@ async def finish(
         if survey.finished_at is None:
             await _refuse_unfit(job, accept_failures)
             survey = replace(survey, finished_at=time.time(), finished_by=by, message=None)
-        copy, zone = await journal.tank_copy(), surveys.site.timezone
         render = certify if in_service else None
-        calibration, certificate = await run_apart(
-            _make, survey, job.snapshot(), copy, zone, render
-        )
+        calibration, certificate = await _calibrate(job, survey, surveys.site.timezone, render)
 
         def closing() -> Change:
             if journal.revision != revision or job.at_work:
@@ -67,8 +64,7 @@ async def document(job: Job, zone: tzinfo, render: Callable[["Calibration"], byt
     survey = job.journal.survey
     if survey.finished_at is None:
         raise ConflictError(f"survey {survey.id} has no table until it is finished")
-    copy = await job.journal.tank_copy()
-    _, content = await run_apart(_make, survey, job.snapshot(), copy, zone, render)
+    _, content = await _calibrate(job, survey, zone, render)
     return content
 
 
@@ -85,7 +81,7 @@ async def _refuse_unfit(job: Job, accept_failures: bool) -> None:
     if job.at_work:
         raise ConflictError("the survey is under way; let it end, or pause it")
     await job.journal.tank_copy()
-    failed = [each.text for each in (await job.review()).findings if each.outcome == "failed"]
+    failed = (await job.review()).failures
     if failed and not accept_failures:
         raise ConflictError(
             f"the survey does not meet the standard. {' '.join(failed)} Mend this, or accept the "
@@ -94,14 +90,9 @@ async def _refuse_unfit(job: Job, accept_failures: bool) -> None:
         )
 
 
-def _make(
-    survey: Survey,
-    log: Log,
-    copy: TankCopy,
-    zone: tzinfo,
-    render: Callable[["Calibration"], bytes] | None,
+async def _calibrate(
+    job: Job, survey: Survey, zone: tzinfo, render: Callable[["Calibration"], bytes] | None
 ) -> tuple["Calibration", bytes]:
-    from acquisition.surveys.results import calibration_of
-
-    calibration = calibration_of(survey, log, copy, zone)
-    return calibration, render(calibration) if render else b""
+    copy = await job.journal.tank_copy()
+    async with job.journal.scan() as scan:
+        return await run_apart(apart.calibrate, survey, job.snapshot(), scan, copy, zone, render)

@@ -5,17 +5,15 @@ import logging
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
+from acquisition.surveys import apart
 from acquisition.surveys.desk import Desk
 from acquisition.surveys.journal import Journal
-from acquisition.surveys.record import Survey
 from acquisition.workers import run_apart
 from engine.errors import InnageError
 from engine.survey.log import Log
-
-if TYPE_CHECKING:
-    from acquisition.surveys.results import Review
+from engine.survey.review import Review
 
 State = Literal["running", "waiting", "paused", "complete", "finished"]
 
@@ -26,7 +24,7 @@ log = logging.getLogger(__name__)
 
 
 class Job:
-    def __init__(self, journal: Journal) -> None:
+    def __init__(self, journal: Journal, review: Review | None = None) -> None:
         self.journal = journal
         self.desk = Desk()
         self.instrument: str | None = None  # of the work last begun
@@ -34,7 +32,7 @@ class Job:
         self._task: asyncio.Task[None] | None = None
         self._fault: str | None = None
         self._pace: tuple[float, int] | None = None
-        self._reviewed: tuple[int, Review] | None = None
+        self._reviewed = (journal.revision, review) if review else None
         self._reviewing = asyncio.Lock()
 
     @property
@@ -93,14 +91,15 @@ class Job:
         record = self.journal.log
         return Log(record.stations, record.shots, record.checks)
 
-    async def review(self) -> "Review":
+    async def review(self) -> Review:
         async with self._reviewing:
             revision = self.journal.revision
             if self._reviewed is None or self._reviewed[0] != revision:
                 survey, record = self.journal.survey, self.snapshot()
-                small = len(record.shots) <= _MOST_SHOTS_IN_PROCESS
+                small = len(record.shots) <= _MOST_SHOTS_IN_PROCESS and not survey.file
                 run = asyncio.to_thread if small else run_apart
-                self._reviewed = revision, await run(_review, survey, record)
+                async with self.journal.scan() as scan:
+                    self._reviewed = revision, await run(apart.review, survey, record, scan)
             return self._reviewed[1]
 
     async def _work(self, work: Callable[[], Awaitable[None]]) -> None:
@@ -117,9 +116,3 @@ class Job:
         if self._fault:
             with suppress(InnageError):
                 await self.journal.amend(message=self._fault)
-
-
-def _review(survey: Survey, record: Log) -> "Review":
-    from acquisition.surveys.results import review
-
-    return review(survey, record, checked_only=survey.finished_at is not None)

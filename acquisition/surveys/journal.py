@@ -2,16 +2,20 @@
 
 import asyncio
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Sequence
+from contextlib import asynccontextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from acquisition.store import surveys as store
 from acquisition.store.database import Database
+from acquisition.surveys import kept_files
 from acquisition.surveys.record import Change, Survey, TankCopy
 from engine.errors import ConflictError, NotFoundError
 from engine.survey.log import (
     PLANNED,
+    SET_ASIDE,
     Check,
     CheckKind,
     Log,
@@ -112,6 +116,20 @@ class Journal:
             raise ConflictError("a table needs the tank's file; give the survey one", "tank_file")
         return copy
 
+    def file_content(self) -> AsyncIterator[bytes]:
+        if self.survey.file is None:
+            raise NotFoundError(f"survey {self.survey.id} was not made from a file")
+        return kept_files.pieces(self._database, self.survey.file)
+
+    @asynccontextmanager
+    async def scan(self) -> AsyncIterator[Path | None]:
+        """The survey's file, if its shots are only a sample of it."""
+        if self.survey.file and self.survey.is_scan:
+            async with kept_files.on_disk(self.file_content(), self.survey.file.name) as path:
+                yield path
+        else:
+            yield None
+
     def refuse_if_finished(self) -> None:
         if self.survey.finished_at is not None:
             raise ConflictError(f"survey {self.survey.id} is finished, and cannot be changed")
@@ -130,9 +148,7 @@ class Journal:
             raise ConflictError(f"shot {number} belongs to the setting up of its station")
         if again and self.survey.kind != "planned":
             raise ConflictError("only a survey shot to a plan can shoot a point again", "again")
-        if shot.status in (Status.VOIDED, Status.REPLACED) or not (
-            again or shot.status is Status.KEPT
-        ):
+        if shot.status in SET_ASIDE or not (again or shot.status is Status.KEPT):
             raise ConflictError(f"shot {number} is {shot.status} already")
         return shot
 

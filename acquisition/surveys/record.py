@@ -1,16 +1,19 @@
 """A survey's particulars, and the changes that are stored as one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from acquisition.surveys.settings import Settings
+from drivers.points.options import PointOptions
 from drivers.total_stations.instrument import Identity
 from engine.survey.log import Check, Layout, Log, Shot, Station
 from engine.survey.plan import Grid
 
 # planned: shot to our own plan; listed: shot at given aims; file: read from an instrument's file
 Kind = Literal["planned", "listed", "file"]
+
+MOST_FILE_SHOTS = 2000
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,20 @@ class Outline:
     base_z_m: float | None = None
     has_dip_point: bool = False
     outside: bool = False
+
+    def on_base(self, base_z_m: float | None) -> "Outline":
+        return self if base_z_m is None else replace(self, base_z_m=base_z_m)
+
+
+@dataclass(frozen=True)
+class SurveyFile:
+    """An uploaded file, and how it was read. Its bytes are kept under their digest."""
+
+    name: str
+    size: int
+    sha256: str
+    points: int
+    options: PointOptions
 
 
 @dataclass(frozen=True)
@@ -51,6 +68,12 @@ class Survey:
     finished_at: float | None = None
     finished_by: str | None = None
     table_id: int | None = None
+    file: SurveyFile | None = None
+
+    @property
+    def is_scan(self) -> bool:
+        """Then its shots are a sample to look at, and every figure comes from the whole file."""
+        return self.file is not None and self.file.points > MOST_FILE_SHOTS
 
     @property
     def grid(self) -> Grid:

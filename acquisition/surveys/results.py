@@ -1,6 +1,7 @@
 """From a survey's record to its fit, its verdict and its calibration."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime, tzinfo
 
 import numpy as np
@@ -8,37 +9,35 @@ import numpy as np
 from acquisition.calibration.tank_file import calibrate_survey
 from acquisition.surveys.record import Survey, TankCopy
 from acquisition.surveys.tank_copy import opened
+from acquisition.surveys.upload import without_flags
 from engine.calibration.eodr import SurveyPoints
 from engine.calibration.result import Calibration
 from engine.errors import ConflictError
-from engine.survey.analysis import Analysis, analyse
+from engine.fitting.axis import Floats
+from engine.survey.analysis import analyse
 from engine.survey.log import Log, Purpose
-from engine.survey.verdict import Finding, judge, passes
+from engine.survey.review import Finding, Review
+from engine.survey.verdict import judge
+from engine.survey.wall import wall_of
 
 _SIGHTED = ("kind of check", "passed")  # a driven check is among the warnings
 
 
-@dataclass(frozen=True)
-class Review:
-    analysis: Analysis
-    findings: tuple[Finding, ...]
-
-    @property
-    def passed(self) -> bool:
-        return passes(self.findings)
-
-
-def review(survey: Survey, log: Log, checked_only: bool) -> Review:
+def review(survey: Survey, log: Log, checked_only: bool, scan: Floats | None = None) -> Review:
     """Shots that still wait for their check show live, but no table uses them."""
+    assert survey.is_scan == (scan is not None)
     last_shot = survey.last_usable_shot(log) if checked_only else len(log.shots)
-    outline = survey.outline
-    analysis = analyse(log, survey.layout, outline.base_z_m, outline.courses_m, last_shot)
+    outline, wall = survey.outline, wall_of(log, last_shot, scan)
+    analysis = analyse(log, wall, survey.layout, outline.base_z_m, outline.courses_m, last_shot)
+    analysis = replace(analysis, trouble=analysis.trouble and without_flags(analysis.trouble))
     findings = judge(log, analysis, survey.grid, survey.layout)
-    return Review(analysis, (*findings, *_unrecorded(survey)))
+    return Review(analysis, (*findings, *_notes(survey)))
 
 
-def calibration_of(survey: Survey, log: Log, copy: TankCopy, zone: tzinfo) -> Calibration:
-    reviewed = review(survey, log, checked_only=True)
+def calibration_of(
+    survey: Survey, log: Log, copy: TankCopy, zone: tzinfo, scan: Floats | None = None
+) -> Calibration:
+    reviewed = review(survey, log, checked_only=True, scan=scan)
     if reviewed.analysis.fit is None:
         raise ConflictError(f"survey {survey.id} gives no table: {reviewed.analysis.trouble}")
     identity = survey.identity
@@ -48,7 +47,7 @@ def calibration_of(survey: Survey, log: Log, copy: TankCopy, zone: tzinfo) -> Ca
         stated = tank.particulars()
         return calibrate_survey(
             tank,
-            _points(survey, log, reviewed),
+            _points(survey, wall_of(log, survey.last_usable_shot(log), scan).xyz, reviewed),
             measured_at_c=survey.settings.shell_temperature,
             measured_on=_day(survey.started_at, zone) if survey.kind == "planned" else None,
             issued_on=_day(survey.finished_at, zone),
@@ -58,15 +57,13 @@ def calibration_of(survey: Survey, log: Log, copy: TankCopy, zone: tzinfo) -> Ca
         )
 
 
-def _points(survey: Survey, log: Log, reviewed: Review) -> SurveyPoints:
+def _points(survey: Survey, wall: Floats, reviewed: Review) -> SurveyPoints:
     analysis, planned = reviewed.analysis, survey.kind == "planned"
-    last_shot = survey.last_usable_shot(log)
-    wall = [shot for shot in log.kept(Purpose.WALL) if shot.number <= last_shot]
     floor = analysis.used(Purpose.FLOOR) and analysis.used(Purpose.FLOOR, Purpose.FOOT)
     plate = analysis.used(Purpose.DIP_PLATE)
     remarks = [finding.text for finding in reviewed.findings if finding.outcome != "passed"]
     return SurveyPoints(
-        wall=np.array(log.points(wall)),
+        wall=wall,
         floor=np.array([spot.point for spot in floor]) if floor else None,
         dip_plate_z_m=plate[0].point.z_m if plate else None,
         base_z_m=analysis.base_z_m if planned else survey.outline.base_z_m,
@@ -75,11 +72,14 @@ def _points(survey: Survey, log: Log, reviewed: Review) -> SurveyPoints:
     )
 
 
-def _unrecorded(survey: Survey) -> list[Finding]:
-    if survey.kind != "planned" or survey.settings.shell_temperature is not None:
-        return []
-    text = "The shell's temperature was not recorded; the tank file's is used."
-    return [Finding("shell temperature", "note", text)]
+def _notes(survey: Survey) -> Iterator[Finding]:
+    settings, identity = survey.settings, survey.identity
+    if survey.kind == "planned" and settings.shell_temperature is None:
+        text = "The shell's temperature was not recorded; the tank file's is used."
+        yield Finding("shell temperature", "note", text)
+    if settings.air and identity and not identity.took_air:
+        text = "The air was recorded but not sent to the instrument, which used its own settings."
+        yield Finding("air", "note", text)
 
 
 def _conditions(survey: Survey) -> list[str]:

@@ -5,13 +5,13 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-from acquisition.surveys.shooter import Shooter
+from acquisition.surveys.shooter import Screen, Shooter
 from engine.errors import InputError
 from engine.survey.floor import FloorGuess, clear_of_tripod
 from engine.survey.geometry import Point, Pose, Ring
 from engine.survey.log import Layout, Shot, Status
 from engine.survey.plan import MOST_TRIES, Target
-from engine.survey.rings import fit_ring
+from engine.survey.rings import OBSTACLE_M, Standing, fit_ring
 
 _FEWEST_TO_SCREEN = 6
 _DIP_PLATE_WITHIN_M = 1.0  # of the height of the shell's foot
@@ -51,21 +51,26 @@ class Sets:
     async def screen(self, targets: Sequence[Target]) -> Ring | None:
         kept = self.kept(targets)
         try:
-            ring, stray = await asyncio.to_thread(fit_ring, [point for _, point in kept])
+            ring, standings = await asyncio.to_thread(fit_ring, [point for _, point in kept])
         except InputError:
             return None
-        if len(kept) >= _FEWEST_TO_SCREEN and any(stray):
-            await self._journal.mark_stray(
-                {
-                    shot.number: f"it lies {abs(ring.inset_of(point)):.2f} m off the wall"
-                    for (shot, point), is_stray in zip(kept, stray, strict=True)
-                    if is_stray
-                }
-            )
+        reasons = {}
+        for (shot, point), standing in zip(kept, standings, strict=True):
+            if standing is Standing.ON_AN_OBSTACLE:
+                reasons[shot.number] = f"it lies {abs(ring.inset_of(point)):.2f} m off the wall"
+            elif standing is Standing.IN_DOUBT and not self._was_in_doubt(shot.target, ring):
+                reasons[shot.number] = "it stands out from the wall, and may have grazed a fitting"
+        if reasons and len(kept) >= _FEWEST_TO_SCREEN:
+            await self._journal.mark_stray(reasons)
         return ring
 
+    def _was_in_doubt(self, target: str, ring: Ring) -> bool:
+        """If the shot beside it stands out too, the wall itself is dented there."""
+        strays = (self._point(s) for s in self._log.tries(target) if s.status is Status.STRAY)
+        return any(abs(ring.inset_of(point)) <= OBSTACLE_M for point in strays if point)
+
     async def shoot_floor(self, targets: Sequence[Target], ring: Ring, known: list[Point]) -> None:
-        """Points found are added to `known`. An operator's eye needs no screening."""
+        """Points found are added to `known`. An operator need not hit the expected height."""
         for target in targets:
             while self._is_open(target):
                 place = ring.at(self._azimuth(target), target.z_m, target.inset_m)
@@ -75,11 +80,11 @@ class Sets:
                         guess.learn(hit)
                 aim = self._pose.aim_at(clear_of_tripod(place._replace(z_m=guess.z_m), self._pose))
                 if self._shooter.motorised:
-                    screen = partial(self._why_not_floor, guess)
-                    await self._shooter.shoot(target, aim, screen=screen)
+                    screen = guess.why_stray
                 else:
+                    screen = guess.why_no_floor
                     aim = aim if known else aim._replace(zenith_rad=math.nan)
-                    await self._shooter.shoot(target, aim)
+                await self._shooter.shoot(target, aim, screen=partial(self._screened, screen))
             known += [point for _, point in self.kept([target])]
 
     async def shoot_dip_plate(self, target: Target, layout: Layout) -> None:
@@ -93,8 +98,8 @@ class Sets:
         while self._is_open(target):
             await self._shooter.shoot(target, None, by_hand=True, screen=why_not)
 
-    def _why_not_floor(self, guess: FloorGuess, point: Point) -> str | None:
-        return guess.why_stray(self._pose.to_survey(point))
+    def _screened(self, screen: Screen, point: Point) -> str | None:
+        return screen(self._pose.to_survey(point))
 
     def _point(self, shot: Shot) -> Point | None:
         return shot.point() if self._own_frame else self._log.placed(shot)

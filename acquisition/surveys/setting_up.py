@@ -40,7 +40,7 @@ class SetUp:
             raise InputError(f"station {self._number}: {error}") from error
 
     async def _find(self) -> Ring:
-        count = 9 if self._motorised else 5
+        count = 9 if self._motorised else 6  # the fewest that can outvote a stray
         level = self._targets("wall", Purpose.FINDING, "the wall, about level", count)
         ring = await self._sets.shoot_wall(level, _ROUND_THE_INSTRUMENT)
         if ring is None or ring.inset_of(Point(0.0, 0.0, 0.0)) <= 0:
@@ -66,9 +66,8 @@ class SetUp:
         if first:
             await self._store(Station(self._number, join_by_shell(here, first), "shell"), first)
         else:
-            plan(
-                replace(self._journal.survey, layout=here).grid, here
-            )  # refuses if no wall is left
+            grid = replace(self._journal.survey, layout=here).grid
+            plan(grid, here)  # refuses if no wall is left
             await self._store(Station(self._number, Pose()), here)
 
     async def _measure_layout(self, ring: Ring) -> Layout:

@@ -8,13 +8,14 @@ from dataclasses import replace
 from acquisition.surveys.desk import Desk, Prompt
 from acquisition.surveys.journal import Journal
 from drivers.total_stations.instrument import Instrument, Measurement
-from engine.survey.geometry import Aim, Point
+from engine.survey.geometry import Aim, Point, turn_between
 from engine.survey.log import ON_THE_TANK, Purpose, Shot, Status
 from engine.survey.plan import Target
 
 # The two faces must agree to this and to an angle; otherwise one of them hit something else.
 _FACES_AGREE_M = 0.02
 _FACES_AGREE_RAD = 0.002
+_UNTURNED_RAD = 0.0005
 
 Screen = Callable[[Point], str | None]  # why a point, in its station's frame, is not the one meant
 
@@ -43,11 +44,12 @@ class Shooter:
         shot = self._shot(target, await self._take(target, aim, by_hand, face=1))
         two_faces = self.journal.survey.settings.two_faces and target.purpose in ON_THE_TANK
         if two_faces and shot.aim and shot.status is Status.KEPT:
+            await self._store(replace(shot, status=Status.FIRST_FACE))
             second = await self._take(target, shot.aim.reversed(), not self.motorised, face=2)
             shot = _paired(shot, self._shot(target, second))
-        point = shot.point()
-        if screen and point and shot.status is Status.KEPT and (reason := screen(point)):
-            shot = replace(shot, status=Status.STRAY, reason=reason)
+        if shot.status is Status.KEPT and (point := shot.point()):
+            reason = self._why_unturned(shot) or (screen(point) if screen else None)
+            shot = replace(shot, status=Status.STRAY, reason=reason) if reason else shot
         return await self._store(shot)
 
     async def repeat(self, target: Target) -> Shot:
@@ -67,6 +69,19 @@ class Shooter:
         elif self.instrument and aim:
             await self.instrument.turn(aim)
         return await self.instrument.measure() if self.instrument else None
+
+    def _why_unturned(self, shot: Shot) -> str | None:
+        """Enter pressed twice, or motors that slip, must not fill a set with one point."""
+        earlier = (s for s in reversed(self.journal.log.shots) if s.status is Status.KEPT)
+        last = next(earlier, None)
+        if shot.purpose is Purpose.REFERENCE or not (last and last.aim and shot.aim):
+            return None
+        if (
+            max(abs(turn_between(*pair)) for pair in zip(last.aim, shot.aim, strict=True))
+            > _UNTURNED_RAD
+        ):
+            return None
+        return f"the telescope was not turned after shot {last.number}"
 
     def _prompt(self, target: Target, aim: Aim | None, face: int) -> Prompt:
         return Prompt(

@@ -3,17 +3,18 @@
 import asyncio
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import AsyncIterable, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 from weakref import WeakValueDictionary
 
 from acquisition.config.site import Site
 from acquisition.config.stations import TotalStation
 from acquisition.store import surveys as store
 from acquisition.store.database import Database
+from acquisition.surveys import apart, kept_files
 from acquisition.surveys.job import Job
 from acquisition.surveys.journal import Journal
 from acquisition.surveys.record import Change, Outline, Survey, TankCopy
@@ -21,12 +22,11 @@ from acquisition.surveys.settings import Settings
 from acquisition.surveys.tank_copy import copy_tank_file, outline_of
 from acquisition.tables import TableRegister
 from acquisition.workers import run_apart
+from drivers.points.options import PointOptions
 from engine.errors import ConflictError, InputError, NotFoundError, UnavailableError
 from engine.survey.geometry import Point, Pose, polar_of
 from engine.survey.log import Log, Purpose, Station
-
-if TYPE_CHECKING:
-    from drivers.points.options import PointOptions
+from engine.survey.review import Review
 
 Work = Literal["resume", "new station", "check"]
 
@@ -42,6 +42,7 @@ class Surveys:
         self._jobs: WeakValueDictionary[int, Job] = WeakValueDictionary()
         self._recent: deque[Job] = deque(maxlen=_KEPT_IN_MEMORY)
         self._working: set[Job] = set()
+        self._keeping = asyncio.Lock()
 
     async def load(self) -> None:
         """Nothing is resumed unasked: the instrument may have been moved, or be in use."""
@@ -129,21 +130,24 @@ class Surveys:
 
     async def upload(
         self,
-        content: bytes,
+        content: AsyncIterable[bytes],
         name: str,
-        options: "PointOptions",
+        options: PointOptions,
         tank_id: str | None,
         base_z_m: float | None,
         by: str,
     ) -> Job:
         copy = await self._tank_copy(tank_id, None)
-        outline = await asyncio.to_thread(outline_of, copy) if copy else Outline(tank_id or name)
-        if base_z_m is not None:
-            outline = replace(outline, base_z_m=base_z_m)
-        now = time.time()
-        read, warnings = await run_apart(_read_upload, content, name, options, now)
-        survey = Survey("file", outline, Settings(), now, by, 0, tank_id, warnings=warnings)
-        return await self._add(survey, replace(read, tank=copy))
+        outline = Outline(tank_id or name, base_z_m=base_z_m)
+        survey = Survey("file", outline, Settings(), time.time(), by, 0, tank_id)
+        async with kept_files.on_disk(content, name) as path:
+            survey, first, review = await run_apart(
+                apart.take_in, survey, path, name, options, copy
+            )
+            assert survey.file is not None
+            async with self._keeping:
+                await kept_files.keep(self._database, path, survey.file)
+                return await self._add(survey, first, review)
 
     async def describe_tank(self, job: Job, copy: TankCopy, base_z_m: float | None) -> None:
         """Give a survey its tank file, or a corrected one."""
@@ -169,10 +173,10 @@ class Surveys:
             return await asyncio.to_thread(copy_tank_file, path)
         return sent
 
-    async def _add(self, survey: Survey, first: Change) -> Job:
+    async def _add(self, survey: Survey, first: Change, review: Review | None = None) -> Job:
         site_id = self._database.site_id
         survey = await self._database.write(lambda c: store.add(c, site_id, survey, first))
-        job = Job(Journal(self._database, survey, Log(first.stations, first.shots)))
+        job = Job(Journal(self._database, survey, Log(first.stations, first.shots)), review)
         job = self._jobs.setdefault(survey.id, job)
         self._recent.append(job)
         return job
@@ -211,11 +215,3 @@ async def _listed_work(job: Job, station: TotalStation | None, points: Sequence[
 async def _load_field_work() -> None:
     """It needs scipy, whose import on the event loop would hold up polling."""
     await asyncio.to_thread(import_module, "acquisition.surveys.fieldwork")
-
-
-def _read_upload(
-    content: bytes, name: str, options: "PointOptions", now: float
-) -> tuple[Change, tuple[str, ...]]:
-    from acquisition.surveys.upload import read_upload
-
-    return read_upload(content, name, options, now)

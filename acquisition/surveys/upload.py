@@ -1,44 +1,62 @@
-"""An instrument's file as the shots of a survey."""
+"""An instrument's file as the shots of a survey. This runs in a worker process."""
 
-from pathlib import Path, PurePath
-from tempfile import TemporaryDirectory
+import re
+from pathlib import Path
 
 import numpy as np
 
-from acquisition.surveys.record import Change
+from acquisition.surveys.kept_files import sha256_of
+from acquisition.surveys.record import MOST_FILE_SHOTS, Change, SurveyFile
 from drivers.points.options import PointOptions
+from drivers.points.point_set import PointSet
 from drivers.points.reader import read_points
 from engine.errors import InputError
 from engine.survey.geometry import Point, Pose, polar_of
 from engine.survey.log import Purpose, Shot, Station
+from engine.survey.wall import sample_rows
 
-_MOST_POINTS = 50_000
 _SITE_GRID_M = 1000.0
+_FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)")
+_PLAIN_FIT = re.compile(r"[.;] --plain [^.;]*")
 
 
-def read_upload(
-    content: bytes, name: str, options: PointOptions, time: float
-) -> tuple[Change, tuple[str, ...]]:
-    """Every point is offered to the fit, which finds the wall among them."""
-    suffix = PurePath(name).suffix
-    with TemporaryDirectory(prefix="innage-") as folder:
-        path = Path(folder, f"upload{suffix if suffix[1:].isalnum() and len(suffix) < 9 else ''}")
-        path.write_bytes(content)
-        try:
-            points = read_points(path, options).located()
-        except InputError as error:
-            raise InputError(str(error).replace(str(path), name), error.field) from None
-    if not 3 <= len(points) <= _MOST_POINTS:
-        raise InputError(
-            f"{name} holds {len(points):,} points; a stored survey takes 3 to {_MOST_POINTS:,}. "
-            "For a scan, name it in a tank file and run `innage table`"
-        )
-    middle = np.median(points.xyz, axis=0)
+def read_file(path: Path, name: str, options: PointOptions) -> tuple[PointSet, tuple[str, ...]]:
+    """The points, and warnings that speak of the file as its sender knows it."""
+
+    def reworded(message: str) -> str:
+        return name.join(map(without_flags, message.split(str(path))))
+
+    try:
+        points = read_points(path, options).located()
+    except InputError as error:
+        field = "unit" if error.field == "length_unit" else error.field
+        raise InputError(reworded(str(error)), field) from None
+    if len(points) < 3:
+        raise InputError(f"{name} holds only {len(points)} of the 3 points that a circle needs")
+    return points, tuple(map(reworded, points.warnings))
+
+
+def without_flags(message: str) -> str:
+    """The flags of `innage points` are an upload's parameters. A survey has no plain fit.
+
+    >>> without_flags("give --angle-unit dms or gon")
+    'give angle_unit dms or gon'
+    """
+    return _FLAG.sub(lambda flag: flag[1].replace("-", "_"), _PLAIN_FIT.sub("", message))
+
+
+def describe(path: Path, name: str, options: PointOptions, points: PointSet) -> SurveyFile:
+    return SurveyFile(name, path.stat().st_size, sha256_of(path), len(points), options)
+
+
+def as_shots(points: PointSet, time: float) -> Change:
+    """All count as wall, for the fit to sort out. Of a scan, only a sample becomes shots."""
+    rows = sample_rows(len(points), MOST_FILE_SHOTS)
+    middle = np.median(points.xyz[rows], axis=0)
     origin = middle if np.abs(middle).max() > _SITE_GRID_M else np.zeros(3)
     shots = []
-    for index, xyz in enumerate((points.xyz - origin).tolist()):
-        polar = polar_of(Point(*xyz))
-        target = "".join(filter(str.isprintable, points.id_of(index)))[:80]
-        shots.append(Shot(index + 1, 1, target, Purpose.WALL, time, polar.aim, polar.slope_m))
-    warnings = tuple(warning.replace(str(path), name) for warning in points.warnings)
-    return Change(stations=[Station(1, Pose(*origin.tolist()))], shots=shots), warnings
+    for number, row in enumerate(rows.tolist(), 1):
+        polar = polar_of(Point(*(points.xyz[row] - origin).tolist()))
+        target = "".join(filter(str.isprintable, points.id_of(row)))[:80]
+        shots.append(Shot(number, 1, target, Purpose.WALL, time, polar.aim, polar.slope_m))
+    return Change(stations=[Station(1, Pose(*origin.tolist()))], shots=shots)

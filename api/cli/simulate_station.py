@@ -3,7 +3,9 @@
 import asyncio
 import math
 import signal
+import sys
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 import click
@@ -34,6 +36,7 @@ def _faults(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> di
 @click.option("--pty", type=click.Path(path_type=Path), help="A serial port by this name instead.")
 @click.option("--protocol", type=click.Choice(["geocom", "gsi"]), default="geocom")
 @click.option("--manual", is_flag=True, help="An instrument without motors.")
+@click.option("--keyboard", is_flag=True, help="Aim it by typing HZ V, in degrees.")
 @click.option("--replay", type=click.Path(path_type=Path), help="Give this file's points as shots.")
 @click.option("--diameter", type=_LENGTH, default="20 m")
 @click.option("--height", type=_LENGTH, default="12 m")
@@ -58,9 +61,8 @@ def command(port: int, pty: Path | None, protocol: str, **options: Any) -> None:
     if not station.tank.holds(station.position):
         raise click.UsageError("the instrument does not stand inside this tank")
     geocom = GeoComInterface(station, options["unknown_rpc"])
-    asyncio.run(
-        _serve(geocom.serve if protocol == "geocom" else GsiInterface(station).serve, port, pty)
-    )
+    handler = geocom.serve if protocol == "geocom" else GsiInterface(station).serve
+    asyncio.run(_serve(handler, port, pty, station if options["keyboard"] else None))
 
 
 def _station(options: dict[str, Any]) -> Station:
@@ -96,10 +98,30 @@ def _recorded(path: Path) -> list[Vector]:
     return [(x, y, z) for x, y, z in read_points(path).located().xyz.tolist() if x or y or z]
 
 
-async def _serve(handler: Handler, port: int, pty: Path | None) -> None:
+async def _serve(handler: Handler, port: int, pty: Path | None, aimed: Station | None) -> None:
     stop = asyncio.Event()
     for stopping in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(stopping, stop.set)
     async with PtyPort(handler, pty) if pty else TcpPort(handler, port) as served:
         click.echo(f"simulated total station on {served.url}")
+        if aimed:
+            loop = asyncio.get_running_loop()
+            Thread(target=_aim_as_typed, args=(aimed, loop), daemon=True).start()
         await stop.wait()
+
+
+def _aim_as_typed(station: Station, loop: asyncio.AbstractEventLoop) -> None:
+    """Unbuffered, since a thread that waits in `sys.stdin` would hold up the exit."""
+    with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as typed:
+        for line in typed:
+            loop.call_soon_threadsafe(_aim, station, line)
+
+
+def _aim(station: Station, line: bytes) -> None:
+    try:
+        hz, zenith = (math.radians(float(each)) for each in line.split())
+        station.turn(hz, zenith)
+        shown = f"{math.degrees(station.hz):.4f} {math.degrees(station.zenith):.4f}"
+        click.echo(f"{shown} {station.slope_m():.4f}")
+    except ValueError:
+        click.echo("type Hz and V in degrees, as in: 30 90")

@@ -1,5 +1,6 @@
 """innage survey. Every command is a request to the HTTP API, in a service or in this process."""
 
+import shlex
 import sys
 import time
 from pathlib import Path
@@ -50,7 +51,9 @@ def start(file: Path, tank: str | None, tank_file: Path | None, typed: bool, **g
     if described := tank_file or (not place.is_site and file):
         body |= tank_body(described)
     with place.client(instrument, timeout, create=True) as client:
-        survey = client.post("/surveys", body)
+        with options.named_as_flags():
+            survey = client.post("/surveys", body)
+        _warn_of_unfinished(client, survey)
         _follow(client, survey | {"shots": 0, "checks": []}, file, **following)
 
 
@@ -179,7 +182,8 @@ def finish(
         path = survey_path(client, number)
         if not place.is_site and client.get(path)["state"] != "finished":
             client.post(f"{path}/tank", tank_body(file))  # as it now stands
-        finished = client.post(f"{path}/finish", body)
+        with options.named_as_flags():
+            finished = client.post(f"{path}/finish", body)
         stem = f"{file.stem}-survey-{finished['survey']['id']}"
         formats = formats or {file.with_name(f"{stem}.{each}"): each for each in ("pdf", "csv")}
         for target, kind in formats.items():
@@ -211,6 +215,17 @@ def export(file: Path, number: int | None, output: Path, everything: bool) -> No
         output.write_bytes(client.download(path, format=kind, everything=everything))
 
 
+def _warn_of_unfinished(client: SiteClient, survey: Json) -> None:
+    """After a break, the last command is easily repeated in place of `resume`."""
+    for other in client.get("/surveys", limit=2)[1:]:
+        earlier = client.get(f"/surveys/{other['id']}")
+        if earlier["name"] == survey["name"] and earlier["state"] == "paused" and earlier["shots"]:
+            warn(
+                f"this is a new survey; to go on with the {earlier['shots']} shots of the last "
+                f"one, press Ctrl-C and run `resume` with --survey {earlier['id']}"
+            )
+
+
 def _follow(
     client: SiteClient,
     survey: Json,
@@ -226,6 +241,8 @@ def _follow(
     survey = Follower(client, path, survey, Display(angle_unit, unit), every_shot).follow()
     show(client, path, as_json)
     complete = survey["state"] == "complete"
-    click.echo(f"Next: innage survey {'finish' if complete else 'resume'} {file}", err=True)
+    latest = client.get("/surveys", limit=1)[0]["id"] == survey["id"]
+    which = shlex.quote(str(file)) + ("" if latest else f" --survey {survey['id']}")
+    click.echo(f"Next: innage survey {'finish' if complete else 'resume'} {which}", err=True)
     if survey["message"] or not (complete or only_check):
         sys.exit(1)

@@ -1,7 +1,7 @@
 """What the survey routes are sent."""
 
 import math
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import Base64Bytes, Field
 
@@ -10,11 +10,10 @@ from acquisition.surveys.desk import Answer
 from acquisition.surveys.record import TankCopy
 from acquisition.surveys.settings import Label, Settings
 from api.http.context import Body, Instant, Text
+from drivers.files.options import DecimalMark
+from drivers.points.options import PointOptions
 from engine.errors import InputError
 from engine.survey.geometry import Polar
-
-if TYPE_CHECKING:
-    from drivers.points.options import PointOptions
 
 _LONGEST_SHOT_M = 1000.0
 
@@ -89,11 +88,10 @@ class Upload(Body):
     station: Label | None = None
     skip_damaged: bool = False
     sheet: Label | None = None
+    decimal: DecimalMark | None = None
     units: Literal["metric", "oilfield"] = "metric"
 
-    def options(self) -> "PointOptions":
-        from drivers.points.options import PointOptions
-
+    def options(self) -> PointOptions:
         return PointOptions(
             length_unit=self.unit,
             angle_unit=self.angle_unit,
@@ -102,4 +100,5 @@ class Upload(Body):
             station=self.station,
             skip_damaged=self.skip_damaged,
             sheet=self.sheet,
+            decimal=self.decimal,
         )

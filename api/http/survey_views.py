@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from pydantic import BaseModel
 
@@ -12,10 +12,7 @@ from acquisition.surveys.record import Kind, Survey
 from api.views import iso
 from engine.survey.log import Check, CheckKind, Purpose, Shot, Sighting, Station, Status
 from engine.survey.references import Tolerances
-
-if TYPE_CHECKING:
-    from acquisition.surveys.results import Review
-    from engine.survey.analysis import Spot
+from engine.survey.review import Review, Spot
 
 
 class InstrumentView(BaseModel):
@@ -91,6 +88,16 @@ class StationView(BaseModel):
     misfit_m: float | None
 
 
+class FileView(BaseModel):
+    """With `sampled`, the shots are a sample of the file; the fit and table use all its points."""
+
+    name: str
+    size_bytes: int
+    sha256: str
+    points: int
+    sampled: bool
+
+
 class SurveyView(SurveySummary):
     revision: int
     message: str | None
@@ -104,6 +111,7 @@ class SurveyView(SurveySummary):
     conditions: Conditions
     stations: list[StationView]
     checks: list[CheckView]
+    file: FileView | None
     warnings: list[str]
 
 
@@ -200,6 +208,7 @@ def survey_view(job: Job) -> SurveyView:
         conditions=_conditions(survey),
         stations=[_station(station) for station in log.stations],
         checks=[_check(c, c is log.baseline(c.station), tolerances) for c in log.checks],
+        file=_file(survey),
         warnings=list(survey.warnings),
     )
 
@@ -215,7 +224,7 @@ def shot_view(shot: Shot) -> ShotView:
     )
 
 
-def fit_view(review: "Review", with_points: bool) -> FitView:
+def fit_view(review: Review, with_points: bool) -> FitView:
     fit = review.analysis.fit
     shared = [name for name in PartitionView.model_fields if name != "course"]
     return FitView(
@@ -238,7 +247,7 @@ def _degrees(angle_rad: float | None) -> float | None:
     return None if angle_rad is None else math.degrees(angle_rad)
 
 
-def _point(spot: "Spot") -> PointView:
+def _point(spot: Spot) -> PointView:
     return PointView(
         **dict(shot_view(spot.shot)),
         **spot.point._asdict(),
@@ -266,6 +275,18 @@ def _conditions(survey: Survey) -> Conditions:
         air_temperature_c=settings.air_temperature,
         air_pressure_pa=settings.air_pressure,
         shell_temperature_c=settings.shell_temperature,
+    )
+
+
+def _file(survey: Survey) -> FileView | None:
+    if (file := survey.file) is None:
+        return None
+    return FileView(
+        name=file.name,
+        size_bytes=file.size,
+        sha256=file.sha256,
+        points=file.points,
+        sampled=survey.is_scan,
     )
 
 

@@ -4,12 +4,14 @@ import asyncio
 import math
 import random
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from enum import IntEnum
 from typing import Any
 
 from drivers.total_stations import geocom_codec as codec
 from drivers.total_stations.geocom_codec import GarbledError, Reply, double, integer, string
-from drivers.total_stations.geocom_codes import Action, explain
+from drivers.total_stations.geocom_codes import GARBLED, Action, explain
 from drivers.total_stations.instrument import (
     Air,
     Identity,
@@ -35,6 +37,7 @@ class Rpc(IntEnum):
     CSV_GetSWVersion = 5034
     CSV_GetDeviceConfig = 5035
     AUT_MakePositioning = 9027
+    BAP_MeasDistanceAngle = 17017
     BAP_SetMeasPrg = 17019
     BAP_SetTargetType = 17021
     AUS_SetUserAtrState = 18005
@@ -44,18 +47,17 @@ _REFLECTORLESS_TARGET = 1
 _REFLECTORLESS_PROGRAM = 3
 _REFLECTORLESS_EDM = 5
 _MEASURE, _CLEAR = 1, 3
+_WITH_DISTANCE = 2
 _AUTOMATIC_INCLINE = 1
 _MOTORISED_FLAG = 4
 _TRIES = 3
 _BUSY_WAIT_S = 0.2
 # The instrument gives up on a distance before we give up on the instrument.
 _DISTANCE_SHARE = 0.75
+_LEAST_NULL_WAIT_S = 5.0
+_FIRST_LINK_CODE = 3072
 
 Types = Sequence[Callable[[str], Any]]
-
-
-class AbsentError(InstrumentError):
-    """This model, or its licence, lacks the call."""
 
 
 class GeoCom:
@@ -69,18 +71,15 @@ class GeoCom:
         self._transaction = random.randrange(last_transaction)
         self._in_step = False
         self._prepared = False
+        self._in_one_call = False
 
     async def prepare(self, air: Air | None) -> Identity:
         self._prepared = False
-        await self._call(Rpc.COM_NullProc)
         await self._set_reflectorless()
         await self._optional(Rpc.AUS_SetUserAtrState, False)
         await self._optional(Rpc.TMC_SetInclineSwitch, True)
-        if air is not None:
-            wavelength_m, *_ = await self._call(Rpc.TMC_GetAtmCorr, returns=[double] * 4)
-            dry_c = wet_c = float(air.temperature_c)
-            await self._call(Rpc.TMC_SetAtmCorr, wavelength_m, air.pressure_pa / 100, dry_c, wet_c)
-        identity = await self._identify()
+        took_air = air is not None and await self._set_air(air)
+        identity = replace(await self._identify(), took_air=took_air)
         self._prepared = True
         return identity
 
@@ -107,21 +106,42 @@ class GeoCom:
         return measurement
 
     async def _measure_once(self) -> Measurement:
+        if not self._in_one_call:
+            reply = await self._start_and_read()
+            if explain(reply.code).action is not Action.ABSENT:
+                return _measurement(Rpc.TMC_GetSimpleMea, reply, [double] * 3)
+            self._in_one_call = True
+        reply = await self._exchange(Rpc.BAP_MeasDistanceAngle, _WITH_DISTANCE)
+        return _measurement(Rpc.BAP_MeasDistanceAngle, reply, [double] * 3 + [integer])
+
+    async def _start_and_read(self) -> Reply:
         # Without the clear, an old distance could be paired with new angles.
-        await self._call(Rpc.TMC_DoMeasure, _CLEAR, _AUTOMATIC_INCLINE)
-        reply = await self._exchange(Rpc.TMC_DoMeasure, _MEASURE, _AUTOMATIC_INCLINE)
-        if reply.code:
-            return Measurement(None, None, reply.code, explain(reply.code).meaning)
+        for command in (_CLEAR, _MEASURE):
+            reply = await self._exchange(Rpc.TMC_DoMeasure, command, _AUTOMATIC_INCLINE)
+            if not _done(reply):
+                return replace(reply, values=())
         wait_ms = round(1000 * _DISTANCE_SHARE * self._timeout_s)
-        return _measurement(await self._exchange(Rpc.TMC_GetSimpleMea, wait_ms, _AUTOMATIC_INCLINE))
+        return await self._exchange(Rpc.TMC_GetSimpleMea, wait_ms, _AUTOMATIC_INCLINE)
 
     async def _set_reflectorless(self) -> None:
-        try:
-            await self._call(Rpc.BAP_SetTargetType, _REFLECTORLESS_TARGET)
-            await self._call(Rpc.BAP_SetMeasPrg, _REFLECTORLESS_PROGRAM)
-        except AbsentError:
-            if await self._optional(Rpc.TMC_SetEdmMode, _REFLECTORLESS_EDM) is None:
-                raise
+        """Models differ in which of these calls they have. One must be accepted."""
+        target = await self._optional(Rpc.BAP_SetTargetType, _REFLECTORLESS_TARGET)
+        program = await self._optional(Rpc.BAP_SetMeasPrg, _REFLECTORLESS_PROGRAM)
+        if target is None and program is None:
+            try:
+                await self._call(Rpc.TMC_SetEdmMode, _REFLECTORLESS_EDM)
+            except InstrumentError as error:
+                raise InstrumentError(f"reflectorless mode cannot be set: {error}") from error
+        elif target is None or program is None:
+            await self._optional(Rpc.TMC_SetEdmMode, _REFLECTORLESS_EDM)
+
+    async def _set_air(self, air: Air) -> bool:
+        present = await self._optional(Rpc.TMC_GetAtmCorr, returns=[double] * 4)
+        if present is None:
+            return False
+        wavelength_m, dry_c = present[0], float(air.temperature_c)
+        stated = (wavelength_m, air.pressure_pa / 100, dry_c, dry_c)
+        return await self._optional(Rpc.TMC_SetAtmCorr, *stated) is not None
 
     async def _identify(self) -> Identity:
         name = await self._optional(Rpc.CSV_GetInstrumentName, returns=[string])
@@ -141,49 +161,68 @@ class GeoCom:
     async def _optional(
         self, rpc: Rpc, *parameters: float, returns: Types = ()
     ) -> list[Any] | None:
-        try:
-            return await self._call(rpc, *parameters, returns=returns)
-        except AbsentError:
-            return None
+        """Models refuse what they lack in many ways, or say nothing. A dead line still raises."""
+        await self._get_in_step()
+        with suppress(InstrumentError):
+            return await self._call(rpc, *parameters, returns=returns, again_if_silent=False)
+        return None
 
-    async def _call(self, rpc: Rpc, *parameters: float, returns: Types = ()) -> list[Any]:
+    async def _call(
+        self, rpc: Rpc, *parameters: float, returns: Types = (), again_if_silent: bool = True
+    ) -> list[Any]:
         """Every call made this way can safely be made twice."""
         for _ in range(_TRIES):
             try:
                 reply = await self._exchange(rpc, *parameters)
-                if not reply.code:
+                if _done(reply):
                     return _values(rpc, reply, returns)
             except NoReplyError as error:
+                if not again_if_silent:
+                    raise
                 fault = str(error)
                 continue
             action, meaning = explain(reply.code)
             fault = f"{rpc.name}: {meaning}"
-            if action is Action.ABSENT:
-                raise AbsentError(fault)
+            if action is Action.ABSENT and rpc is Rpc.AUT_MakePositioning:
+                fault += "; start a manual survey, and aim by hand"
             if action is not Action.RETRY:
                 break
             await asyncio.sleep(_BUSY_WAIT_S)
         raise InstrumentError(fault)
 
     async def _exchange(self, rpc: Rpc, *parameters: float) -> Reply:
-        if not self._in_step and rpc is not Rpc.COM_NullProc:
-            # Wait until the instrument has worked off what it was asked before.
-            await self._exchange(Rpc.COM_NullProc)
+        await self._get_in_step()
+        return await self._request(rpc, parameters, self._timeout_s)
+
+    async def _get_in_step(self) -> None:
+        """Wait until the instrument has worked off what it was asked before."""
+        wait_s = max(self._timeout_s / _TRIES, min(self._timeout_s, _LEAST_NULL_WAIT_S))
+        for _ in range(0 if self._in_step else _TRIES):
+            await self._line.send(b"\n")  # empties its buffer of any half-received line
+            with suppress(NoReplyError):
+                await self._request(Rpc.COM_NullProc, (), wait_s)
+                self._in_step = True
+                return
+        if not self._in_step:
+            raise InstrumentError(
+                "the instrument does not answer; check the cable and the baud rate, and that it "
+                "is on with its interface set to GeoCOM"
+            )
+
+    async def _request(self, rpc: Rpc, parameters: Sequence[float], wait_s: float) -> Reply:
         self._in_step = False
         self._transaction = self._transaction % self._last_transaction + 1
         try:
-            async with asyncio.timeout(self._timeout_s):
+            async with asyncio.timeout(wait_s):
                 await self._line.send(codec.encode_request(rpc, self._transaction, *parameters))
-                reply = await self._own_reply()
+                reply = await self._own_reply(or_refusal=rpc is not Rpc.COM_NullProc)
         except TimeoutError:
-            raise NoReplyError(
-                f"no reply to {rpc.name} in {self._timeout_s:g} s; check the cable and the baud "
-                "rate, and that the instrument is on with its interface set to GeoCOM"
-            ) from None
-        self._in_step = True
+            raise NoReplyError(f"no reply to {rpc.name} in {wait_s:g} s") from None
+        self._in_step = reply.transaction == self._transaction and reply.code not in GARBLED
         return reply
 
-    async def _own_reply(self) -> Reply:
+    async def _own_reply(self, or_refusal: bool) -> Reply:
+        """A request that could not be read is refused with no id."""
         while True:
             line = await self._line.receive()
             if codec.is_announcement(line):
@@ -196,10 +235,13 @@ class GeoCom:
                 reply = codec.decode_reply(line)
             except GarbledError:
                 continue
-            # A request that could not be read is refused with no id.
-            unread = reply.transaction == 0 and reply.code >= 3072
-            if reply.transaction == self._transaction or unread:
+            refusal = reply.transaction == 0 and reply.code >= _FIRST_LINK_CODE
+            if reply.transaction == self._transaction or (refusal and or_refusal):
                 return reply
+
+
+def _done(reply: Reply) -> bool:
+    return not reply.code or explain(reply.code).action is Action.KEEP
 
 
 def _values(rpc: Rpc, reply: Reply, types: Types) -> list[Any]:
@@ -211,14 +253,14 @@ def _values(rpc: Rpc, reply: Reply, types: Types) -> list[Any]:
         raise NoReplyError(f"{rpc.name}: {error}") from error
 
 
-def _measurement(reply: Reply) -> Measurement:
+def _measurement(rpc: Rpc, reply: Reply, types: Types) -> Measurement:
     """The code decides: a reply of "angles only" may still hold a plausible distance."""
     action, meaning = explain(reply.code) if reply.code else (Action.KEEP, None)
-    if action is not Action.KEEP and len(reply.values) != 3:
+    if action is not Action.KEEP and len(reply.values) != len(types):
         return Measurement(None, None, reply.code, meaning)
-    if len(reply.values) > 3:
-        raise NoReplyError(f"TMC_GetSimpleMea gave {len(reply.values)} values, not 3")
-    hz_rad, zenith_rad, slope_m = _values(Rpc.TMC_GetSimpleMea, reply, [double] * 3)
+    if len(reply.values) > len(types):
+        raise NoReplyError(f"{rpc.name} gave {len(reply.values)} values, not {len(types)}")
+    hz_rad, zenith_rad, slope_m, *_ = _values(rpc, reply, types)
     aim = Aim(hz_rad % math.tau, zenith_rad % math.tau)
     if action is Action.KEEP and slope_m > 0:
         return Measurement(aim, slope_m, reply.code, meaning)

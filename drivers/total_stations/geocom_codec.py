@@ -7,8 +7,8 @@ from dataclasses import dataclass
 # Instruments echo larger transaction ids overflowed; 0 is what they echo for "none".
 LAST_TRANSACTION = 32767
 
-# The leading % is optional: instruments have been logged without it.
-_REPLY = re.compile(r"%?R1P,(\d{1,5})(?:,(\d{1,5}))?(?:,\d{1,5})?:(.*)", re.ASCII)
+# Instruments have been logged without the leading %, and a port that wakes may add noise before it.
+_REPLY = re.compile(r"R1P,(\d{1,5})(?:,(\d{1,5}))?(?:,\d{1,5})?(?::(.*))?$", re.ASCII)
 _VALUE = re.compile(r'("(?:\\.|[^"\\])*"|[^,"]*)(?:,|$)')
 _ESCAPE = re.compile(r"\\(?:[xX]([0-9a-fA-F]{2})|(.))")
 _DOUBLE = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
@@ -27,24 +27,23 @@ class Reply:
 
 
 def encode_request(rpc: int, transaction: int, *parameters: int | float) -> bytes:
-    """The leading LF empties the instrument's buffer of any half-received line."""
     values = ",".join(f"{p:.15f}" if isinstance(p, float) else str(int(p)) for p in parameters)
-    return f"\n%R1Q,{rpc},{transaction}:{values}\r\n".encode("ascii")
+    return f"%R1Q,{rpc},{transaction}:{values}\r\n".encode("ascii")
 
 
 def is_announcement(line: bytes) -> bool:
     """A sign-on or sign-off line. These hold %R1P too, so test for them first."""
-    return line.lstrip().startswith(b"%N1")
+    return b"N1," in line.partition(b"R1P")[0]
 
 
 def decode_reply(line: bytes) -> Reply:
-    match = _REPLY.fullmatch(line.decode("latin-1").strip())
+    match = _REPLY.search(line.decode("latin-1").strip())
     if match is None:
         raise GarbledError(f"{line[:80]!r} is not a GeoCOM reply")
     link_code, transaction = int(match[1]), int(match[2] or 0)
     if link_code:
         return Reply(transaction, link_code, ())
-    code, *values = _split(match[3])
+    code, *values = _split(match[3] or "")
     return Reply(transaction, integer(code), tuple(values))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Action(Enum):
-    KEEP = auto()  # angles and distance, with a doubt that stays with the shot
+    KEEP = auto()  # done, with a doubt; that of a measurement stays with its shot
     MISS = auto()  # no point, though the instrument is well
     RETRY = auto()  # a few times, then stop
     ABSENT = auto()  # the model lacks this call or mode
@@ -17,6 +17,7 @@ class Code(NamedTuple):
     meaning: str
 
 
+GARBLED = (3078, 3080, 3093, 3101)
 _LEVEL = "level the instrument"
 _ROWS: list[tuple[tuple[int, ...], Action, str]] = [
     ((1284,), Action.KEEP, "the instrument could not verify its accuracy"),
@@ -30,8 +31,9 @@ _ROWS: list[tuple[tuple[int, ...], Action, str]] = [
     ((1290,), Action.RETRY, f"no angle could be measured; {_LEVEL}"),
     ((1293, 13), Action.RETRY, "the instrument is busy"),
     ((6, 3077), Action.RETRY, "the instrument timed out"),
-    ((8704, 8708), Action.RETRY, "the motors did not reach the position"),
-    ((3078, 3080, 3093, 3101), Action.RETRY, "the request was garbled; check the cable"),
+    ((8704,), Action.RETRY, "the motors did not reach the position"),
+    ((8708,), Action.KEEP, "the motors stopped beside the position"),
+    (GARBLED, Action.RETRY, "the request was garbled; check the cable"),
     ((5, 3081), Action.ABSENT, "this model does not have the call"),
     ((2,), Action.ABSENT, "this model does not have the mode"),
     ((27,), Action.ABSENT, "the GeoCOM licence key for the call is missing"),

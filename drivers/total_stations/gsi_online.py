@@ -47,11 +47,22 @@ class GsiOnline:
         for _ in range(_TRIES):
             try:
                 await self._setting(_SERIAL)
-                return _measurement(await self._ask("GET/M/WI21/WI22/WI31", None))
+                return _measurement(await self._read_out())
             except NoReplyError as error:
                 fault = str(error)
                 await asyncio.sleep(_BUSY_WAIT_S)
         raise InstrumentError(fault)
+
+    async def _read_out(self) -> str:
+        """A model that takes one word at a time is asked for the angles after the distance."""
+        reply = await self._ask(f"GET/M/WI{_HZ}/WI{_ZENITH}/WI{_SLOPE}", None)
+        if reply != _UNKNOWN_COMMAND:
+            return reply
+        reply = await self._ask(f"GET/M/WI{_SLOPE}", None)
+        if reply.startswith("@"):
+            return reply
+        angles = [await self._ask(f"GET/I/WI{index}", index) for index in (_HZ, _ZENITH)]
+        return " ".join([reply, *(angle.removeprefix("*") for angle in angles)])
 
     async def _setting(self, index: int) -> str | None:
         word = _words(await self._ask(f"GET/I/WI{index}", index)).get(index)

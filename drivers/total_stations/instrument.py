@@ -22,6 +22,7 @@ class Identity:
     firmware: str | None = None
     motorised: bool = False
     additive_constant_m: float | None = None
+    took_air: bool = False  # it corrects its distances for the air that was stated
 
 
 @dataclass(frozen=True)

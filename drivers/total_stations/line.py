@@ -1,14 +1,19 @@
 """Lines of text to and from an instrument, over any stream."""
 
 import asyncio
+import re
 
 from drivers.total_stations.instrument import InstrumentError
+
+_LINE = re.compile(rb"[\r\n]*([^\r\n]+)[\r\n]")
+_LONGEST_LINE = 1024
 
 
 class Line:
     def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._reader = reader
         self._writer = writer
+        self._received = b""
 
     async def send(self, data: bytes) -> None:
         try:
@@ -18,16 +23,18 @@ class Line:
             raise _lost(error) from error
 
     async def receive(self) -> bytes:
-        """The next line. Safe to cancel: a part of a line waits for its end."""
-        while True:
+        """The next line, ended by CR or LF. Safe to cancel: a part of a line waits for its end."""
+        while (line := _LINE.match(self._received)) is None:
             try:
-                return await self._reader.readuntil(b"\n")
-            except asyncio.LimitOverrunError as noise:
-                await self._reader.readexactly(noise.consumed)
-            except (asyncio.IncompleteReadError, OSError) as error:
+                more = await self._reader.read(_LONGEST_LINE)
+            except OSError as error:
                 raise _lost(error) from error
+            if not more:
+                raise _lost("closed at the other end")
+            self._received = self._received[-_LONGEST_LINE:] + more
+        self._received = self._received[line.end() :]
+        return line[1]
 
 
-def _lost(error: Exception) -> InstrumentError:
-    cause = error if isinstance(error, OSError) else "closed at the other end"
+def _lost(cause: OSError | str) -> InstrumentError:
     return InstrumentError(f"the line to the instrument is lost ({cause}); check the cable")

@@ -2,45 +2,24 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from engine.errors import InputError
+from engine.fitting.axis import Floats, Indices
 from engine.fitting.result import ShellFit
 from engine.fitting.shell import fit_shell
 from engine.survey.floor import foot_height
-from engine.survey.geometry import Point, Ring
-from engine.survey.log import ON_THE_TANK, Layout, Log, Purpose, Shot
-
-
-@dataclass(frozen=True, slots=True)
-class Spot:
-    """A shot on the tank. Heights are above the shell's foot; deviations are outward."""
-
-    shot: Shot
-    point: Point
-    height_m: float
-    azimuth_rad: float | None
-    deviation_m: float | None
-    used: bool
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """With no `fit`, `trouble` says why."""
-
-    base_z_m: float
-    fit: ShellFit | None
-    trouble: str | None
-    spots: tuple[Spot, ...]
-
-    def used(self, *purposes: Purpose) -> list[Spot]:
-        return [spot for spot in self.spots if spot.used and spot.shot.purpose in purposes]
+from engine.survey.geometry import Ring
+from engine.survey.log import ON_THE_TANK, Layout, Log, Purpose, Shot, Status
+from engine.survey.review import Analysis, Spot
+from engine.survey.wall import Wall
 
 
 def analyse(
     log: Log,
+    wall: Wall,
     layout: Layout | None,
     stated_base_z_m: float | None,
     courses_m: Sequence[tuple[float, float]],
@@ -48,24 +27,45 @@ def analyse(
 ) -> Analysis:
     """Shots after `last_shot` are shown, but not used."""
     good = [s for s in log.kept(*ON_THE_TANK) if s.number <= last_shot and log.placed(s)]
-    wall = [shot for shot in good if shot.purpose is Purpose.WALL]
     base_z_m = _base(log, layout, good) if layout else stated_base_z_m or 0.0
     seams_m = [base_z_m + top_m for _, top_m in courses_m[:-1]]
     fit, trouble, used = None, None, {shot.number for shot in good}
+    half_courses: tuple[int, ...] = ()
     try:
-        fit = fit_shell(np.array(log.points(wall)).reshape(-1, 3), seams_m)
-        used -= {shot.number for shot, kept in zip(wall, fit.kept, strict=True) if not kept}
+        whole = fit_shell(wall.xyz, seams_m)
+        half_courses = _by_half_course(wall.xyz[whole.kept, 2] - base_z_m, courses_m)
+        fit = _of_rows(whole, wall.rows)
+        used -= {shot.number for shot, kept in zip(wall.shots, fit.kept, strict=True) if not kept}
     except InputError as error:
-        trouble = str(error) if wall else "no point of the wall has been shot"
+        trouble = str(error) if wall.shots else "no point of the wall has been shot"
     spots = []
     for shot in log.shots:
-        if shot.purpose in ON_THE_TANK and (point := log.placed(shot)):
+        shown = shot.purpose in ON_THE_TANK and shot.status is not Status.FIRST_FACE
+        if shown and (point := log.placed(shot)):
             ring = (fit and _ring_at(fit, seams_m, point.z_m)) or (layout and layout.ring)
             azimuth_rad = ring.azimuth_of(point) if ring else None
             deviation_m = -ring.inset_of(point) if ring and shot.purpose is Purpose.WALL else None
             height_m = point.z_m - base_z_m
             spots.append(Spot(shot, point, height_m, azimuth_rad, deviation_m, shot.number in used))
-    return Analysis(base_z_m, fit, trouble, tuple(spots))
+    return Analysis(base_z_m, fit, trouble, tuple(spots), half_courses)
+
+
+def _by_half_course(heights_m: Floats, courses_m: Sequence[tuple[float, float]]) -> tuple[int, ...]:
+    if not courses_m:
+        return ()
+    edges_m = [edge_m for foot_m, top_m in courses_m for edge_m in (foot_m, (foot_m + top_m) / 2)]
+    return tuple(np.histogram(heights_m, [*edges_m, courses_m[-1][1]])[0].tolist())
+
+
+def _of_rows(fit: ShellFit, rows: Indices) -> ShellFit:
+    """Of a scan's millions, only the entries of its shots are handed on."""
+    return replace(
+        fit,
+        partition_index=fit.partition_index[rows],
+        deviation_m=fit.deviation_m[rows],
+        azimuth_deg=fit.azimuth_deg[rows],
+        kept=fit.kept[rows],
+    )
 
 
 def _base(log: Log, layout: Layout, good: Sequence[Shot]) -> float:

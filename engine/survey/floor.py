@@ -13,6 +13,7 @@ from engine.survey.plan import FOOT_INSET_M
 _AGREES_M = 0.02
 _STEEPEST_FLOOR = 0.05
 _STEP_DOWN_M = 0.1
+_SHOWS_SLOPE_M = 2.0  # of radius between two points
 _WALL_INSET_M = FOOT_INSET_M / 2
 _STEEPEST_AIM_RAD = math.radians(50)  # below the horizon; the instrument's base hides the rest
 _FEWEST_TO_SCREEN = 6
@@ -27,30 +28,45 @@ class FloorGuess:
     """
 
     def __init__(self, place: Point, known: Sequence[Point], ring: Ring) -> None:
-        self._known = known or [place]
+        self._place = place
+        self._known = known
         self._ring = ring
-        self.z_m = self._nearest(place).z_m
+        self._step_m = _STEP_DOWN_M
+        self.z_m = self._nearest(place).z_m if known else place.z_m
 
     def learn(self, hit: Point) -> None:
         if self._on_wall(hit):
-            self.z_m = min(self.z_m, hit.z_m) - _STEP_DOWN_M
+            self.z_m = min(self.z_m, hit.z_m) - self._step_m
+            self._step_m *= 2
         elif not self._on_obstacle(hit):
-            self.z_m = hit.z_m
+            self.z_m = hit.z_m + self._rise_to_place(hit)
+            self._step_m = _AGREES_M / 2
 
-    def why_stray(self, hit: Point) -> str | None:
+    def why_no_floor(self, hit: Point) -> str | None:
         if self._on_wall(hit):
             return "it hit the wall, not the floor"
         if self._on_obstacle(hit):
             return "it hit something far above or below the floor"
-        if abs(off_m := hit.z_m - self.z_m) > _AGREES_M:
-            return f"it landed {1000 * off_m:+.0f} mm from the floor's expected height"
         return None
+
+    def why_stray(self, hit: Point) -> str | None:
+        if (reason := self.why_no_floor(hit)) or abs(off_m := hit.z_m - self.z_m) <= _AGREES_M:
+            return reason
+        return f"it landed {1000 * off_m:+.0f} mm from the floor's expected height"
+
+    def _rise_to_place(self, hit: Point) -> float:
+        """As on a cone. In a wide tank, a centimetre of it decides between floor and wall."""
+        near, inset_of = self._nearest(hit) if self._known else hit, self._ring.inset_of
+        run_m = inset_of(hit) - inset_of(near)
+        if abs(run_m) < _SHOWS_SLOPE_M:
+            return 0.0
+        return (hit.z_m - near.z_m) / run_m * (inset_of(self._place) - inset_of(hit))
 
     def _on_wall(self, hit: Point) -> bool:
         return self._ring.inset_of(hit) < _WALL_INSET_M
 
     def _on_obstacle(self, hit: Point) -> bool:
-        near = self._nearest(hit)
+        near = self._nearest(hit) if self._known else hit
         return abs(hit.z_m - near.z_m) > _AGREES_M + _STEEPEST_FLOOR * _apart_m(hit, near)
 
     def _nearest(self, place: Point) -> Point:

@@ -25,6 +25,7 @@ ON_THE_TANK = (*PLANNED, Purpose.FOOT)
 
 class Status(StrEnum):
     KEPT = "kept"
+    FIRST_FACE = "first_face"  # half of a two-face shot; the next shot holds both
     MISSED = "missed"  # no distance
     STRAY = "stray"  # it hit something else than was meant
     SKIPPED = "skipped"  # by the operator
@@ -105,7 +106,7 @@ class Layout:
     base_z_m: float
 
 
-_SET_ASIDE = (Status.VOIDED, Status.REPLACED)
+SET_ASIDE = (Status.VOIDED, Status.REPLACED, Status.FIRST_FACE)
 _SETTLED = (Status.KEPT, Status.SKIPPED, Status.EXCLUDED)
 
 
@@ -140,14 +141,15 @@ class Log:
         return max((check.after_shot for check in self.checks if check.passed), default=0)
 
     def unconfirmed(self) -> list[Shot]:
-        return [s for s in self.shots[self.confirmed_to :] if s.status is not Status.VOIDED]
+        unused = (Status.VOIDED, Status.FIRST_FACE)
+        return [s for s in self.shots[self.confirmed_to :] if s.status not in unused]
 
     def baseline(self, station: int) -> Check | None:
         return next((check for check in self.checks if check.station == station), None)
 
     def tries(self, target: str) -> list[Shot]:
         shots = (self.shots[number - 1] for number in self._numbers.get(target, ()))
-        return [shot for shot in shots if shot.status not in _SET_ASIDE]
+        return [shot for shot in shots if shot.status not in SET_ASIDE]
 
     def is_open(self, target: str, most_tries: int) -> bool:
         tries = self.tries(target)

@@ -2,32 +2,17 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from statistics import fmean
-from typing import Literal
 
 from engine.fitting.result import ShellFit
-from engine.survey.analysis import Analysis, Spot
 from engine.survey.geometry import Ring, turn_between
 from engine.survey.log import PLANNED, Layout, Log, Purpose
 from engine.survey.plan import SET_FROM_SEAM, WELD_CLEARANCE_M, Grid, fewest_points, set_name
+from engine.survey.review import Analysis, Finding, Spot
 
 _LEAST_DIAMETER_M = 5.0
 _MOST_TILT_MM_PER_M = 30.0
 _MOST_LISTED = 6
-
-
-@dataclass(frozen=True)
-class Finding:
-    """A note fails nothing: it says what was not, or could not be, shown."""
-
-    rule: str
-    outcome: Literal["passed", "failed", "note"]
-    text: str
-
-
-def passes(findings: Sequence[Finding]) -> bool:
-    return all(finding.outcome != "failed" for finding in findings)
 
 
 def judge(log: Log, analysis: Analysis, grid: Grid, layout: Layout | None) -> tuple[Finding, ...]:
@@ -36,11 +21,18 @@ def judge(log: Log, analysis: Analysis, grid: Grid, layout: Layout | None) -> tu
         return (Finding("shell", "failed", f"The shell cannot be fitted: {analysis.trouble}."),)
     wall = analysis.used(Purpose.WALL)
     radius_m = fmean(partition.radius_m for partition in analysis.fit.partitions)
-    findings = [*_range(analysis.fit, radius_m), *_sets(wall, grid, radius_m, layout is not None)]
+    findings = list(_range(analysis.fit, radius_m))
     if layout is None:
+        findings.append(_counts(analysis.half_courses, radius_m))
         findings.append(Finding("references", "note", "No reference checks are on record."))
     else:
-        findings += [_welds(wall, grid, layout.ring), *_references(log), *_bottom(analysis, grid)]
+        sets = _set_heights(wall, grid)
+        findings += [_counts(list(map(len, sets)), radius_m), _heights(sets, grid)]
+        findings += [
+            _welds(wall, grid, layout.ring),
+            *_references(log),
+            *_bottom(log, analysis, grid),
+        ]
     if warned := sum(spot.used and spot.shot.code != 0 for spot in analysis.spots):
         text = f"Shots used that carry a warning from the instrument: {warned}."
         findings.append(Finding("warnings", "note", text))
@@ -52,7 +44,8 @@ def _rule(rule: str, holds: bool, text: str) -> Finding:
 
 
 def _listed(items: Sequence[str]) -> str:
-    return ", ".join([*items[:_MOST_LISTED], *["…"] * (len(items) > _MOST_LISTED)])
+    more = len(items) - _MOST_LISTED
+    return ", ".join(items[:_MOST_LISTED]) + (f" (+{more})" if more > 0 else "")
 
 
 def _range(fit: ShellFit, radius_m: float) -> Iterator[Finding]:
@@ -65,37 +58,40 @@ def _range(fit: ShellFit, radius_m: float) -> Iterator[Finding]:
         yield _rule("tilt", fit.tilt_mm_per_m <= _MOST_TILT_MM_PER_M, text)
 
 
-def _sets(wall: Sequence[Spot], grid: Grid, radius_m: float, planned: bool) -> list[Finding]:
-    if not grid.courses_m:
-        return [Finding("points", "failed", "With no tank file, the courses are not known.")]
-    fewest, (nearest, furthest) = fewest_points(math.tau * radius_m), SET_FROM_SEAM
-    few: list[str] = []
-    misplaced = []
-    for course, (foot_m, top_m) in enumerate(grid.courses_m, 1):
-        for side, number, seam_m in (("lower", 1, foot_m), ("upper", grid.sets, top_m)):
-            if planned:
-                prefix = f"{set_name(course, number)}-"
-                heights = [spot.height_m for spot in wall if spot.shot.target.startswith(prefix)]
-            else:
-                low_m, high_m = sorted((seam_m, (foot_m + top_m) / 2))
-                heights = [spot.height_m for spot in wall if low_m <= spot.height_m < high_m]
-            if len(heights) < fewest:
-                few.append(f"course {course} {side} ({len(heights)})")
-            part = abs(fmean(heights or [seam_m]) - seam_m) / (top_m - foot_m)
-            if heights and not nearest <= part <= furthest:
-                misplaced.append(f"course {course} {side} ({part:.2f})")
-    findings = [
-        Finding("points", "failed", f"Sets with fewer than {fewest} points: {_listed(few)}.")
-        if few
-        else Finding("points", "passed", f"Each course has two sets of {fewest} points or more.")
+def _set_heights(wall: Sequence[Spot], grid: Grid) -> list[list[float]]:
+    """Of each course's lowest and highest set, from the foot."""
+    return [
+        [s.height_m for s in wall if s.shot.target.startswith(f"{set_name(course, number)}-")]
+        for course in range(1, len(grid.courses_m) + 1)
+        for number in (1, grid.sets)
     ]
-    if planned and misplaced:
+
+
+def _set_label(index: int) -> str:
+    return f"course {index // 2 + 1} {'upper' if index % 2 else 'lower'}"
+
+
+def _counts(counts: Sequence[int], radius_m: float) -> Finding:
+    if not counts:
+        return Finding("points", "failed", "With no tank file, the courses are not known.")
+    fewest = fewest_points(math.tau * radius_m)
+    if few := [f"{_set_label(n)} ({count})" for n, count in enumerate(counts) if count < fewest]:
+        return Finding("points", "failed", f"Sets with fewer than {fewest} points: {_listed(few)}.")
+    return Finding("points", "passed", f"Each course has two sets of {fewest} points or more.")
+
+
+def _heights(sets: Sequence[Sequence[float]], grid: Grid) -> Finding:
+    nearest, furthest = SET_FROM_SEAM
+    misplaced = []
+    for index, heights_m in enumerate(sets):
+        foot_m, top_m = seams_m = grid.courses_m[index // 2]
+        part = abs(fmean(heights_m) - seams_m[index % 2]) / (top_m - foot_m) if heights_m else None
+        if part is not None and not nearest <= part <= furthest:
+            misplaced.append(f"{_set_label(index)} ({part:.2f})")
+    if misplaced:
         text = f"Sets not 1/5 to 1/4 of the course from their seam: {_listed(misplaced)}."
-        findings.append(Finding("heights", "failed", text))
-    elif planned:
-        text = "The sets lie 1/5 to 1/4 of the course from their seams."
-        findings.append(Finding("heights", "passed", text))
-    return findings
+        return Finding("heights", "failed", text)
+    return Finding("heights", "passed", "The sets lie 1/5 to 1/4 of the course from their seams.")
 
 
 def _welds(wall: Sequence[Spot], grid: Grid, ring: Ring) -> Finding:
@@ -138,8 +134,13 @@ def _references(log: Log) -> Iterator[Finding]:
             yield Finding("stations", "passed", text)
 
 
-def _bottom(analysis: Analysis, grid: Grid) -> Iterator[Finding]:
-    if not analysis.used(Purpose.FLOOR):
+def _bottom(log: Log, analysis: Analysis, grid: Grid) -> Iterator[Finding]:
+    found = len(analysis.used(Purpose.FLOOR))
+    tried = len({shot.target for shot in log.shots if shot.purpose is Purpose.FLOOR})
+    if 0 < found < tried:
+        text = f"The floor rests on {found} of the {tried} points that were tried."
+        yield Finding("floor", "failed" if 2 * found < tried else "note", text)
+    elif not found:
         text = "The floor was not shot; the tank file's bottom is used."
         yield Finding("floor", "failed" if grid.floor else "note", text)
     if not analysis.used(Purpose.DIP_PLATE):

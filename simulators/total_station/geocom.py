@@ -1,6 +1,7 @@
 """The station's GeoCOM interface."""
 
 import asyncio
+import math
 import re
 from collections.abc import Collection
 
@@ -12,11 +13,15 @@ _CODES = {Fault.NO_ECHO: 1285, Fault.DOUBTFUL: 1284, Fault.OUT_OF_LEVEL: 1283}
 _REFUSALS = {Fault.BUSY: "1293", Fault.FLAT_BATTERY: "18", Fault.EMPTY: "0"}
 _FIXED = {
     0: "0",
+    1004: "0",
     2006: "0",
     2023: "0,0.0344",
     5003: "0,100001",
     5004: '0,"Simulated TS"',
     5034: "0,1,0,0",
+    5039: "0,80,2,2",
+    9007: "0",
+    9011: "0",
     18005: "0",
 }
 
@@ -54,10 +59,13 @@ class GeoComInterface:
         if request is None:
             return "%R1P,3080,0:", None
         rpc, transaction = int(request[1]), int(request[2] or 0)
-        if rpc == 2108 and rpc not in self.unknown:
+        if rpc in (2108, 17017) and rpc not in self.unknown:
+            if rpc == 17017:
+                self._echo = self.station.measure()
             await asyncio.sleep(self.station.shot_s)
             fault = self._echo.fault if self._echo else None
-            return f"%R1P,0,{transaction}:{self._read_out()}", fault
+            mode = ",2" if rpc == 17017 and fault not in _REFUSALS else ""
+            return f"%R1P,0,{transaction}:{self._read_out()}{mode}", fault
         result = None if rpc in self.unknown else self._execute(rpc, numbers)
         if result is None:
             return f"%R1P,3081,{transaction}:", None
@@ -69,6 +77,9 @@ class GeoComInterface:
                 if not self.station.motorised:
                     return "8707"
                 self.station.turn(hz, zenith)
+            case 9028, [_, _, _]:
+                other_face = [self.station.hz + math.pi, math.tau - self.station.zenith]
+                return self._execute(9027, other_face + numbers)
             case 2008, [3, _]:
                 self._echo = None
             case 2008, [1, _]:
@@ -78,16 +89,25 @@ class GeoComInterface:
                 self.reflectorless = True
             case 2028, [_, _, _, _]:
                 self.atmosphere = numbers
-            case 2029, []:
-                return ",".join(map(str, [0, *self.atmosphere]))
-            case 5035, []:
-                return f"0,100,{1024 + 4 * self.station.motorised}"
             case _:
-                return _FIXED.get(rpc)
+                return self._report(rpc)
         return "0"
 
+    def _report(self, rpc: int) -> str | None:
+        state = {
+            2026: int(self.station.zenith > math.pi),
+            2029: ",".join(map(str, self.atmosphere)),
+            2107: self._angles(),
+            5035: f"100,{1024 + 4 * self.station.motorised}",
+            17022: int(self.reflectorless),
+        }
+        return f"0,{state[rpc]}" if rpc in state else _FIXED.get(rpc)
+
+    def _angles(self) -> str:
+        return f"{self.station.hz:.15f},{self.station.zenith:.15f}"
+
     def _read_out(self) -> str:
-        angles = f"{self.station.hz:.15f},{self.station.zenith:.15f}"
+        angles = self._angles()
         if self._echo is None or not self.reflectorless:
             return f"1285,{angles},0"
         fault = self._echo.fault

@@ -95,11 +95,12 @@ class Station:
             fault = fault or Fault.DOUBTFUL
         if fault is None and self._random.random() < self.miss_rate:
             fault = Fault.NO_ECHO
-        slope_m = self._replay() if self.recorded else self._range()
+        slope_m = self._replay() if self.recorded else self.slope_m()
         self._turned = False
         return Echo(self.hz, self.zenith, slope_m, fault)
 
-    def _range(self) -> float:
+    def slope_m(self) -> float:
+        """What its own screen shows."""
         # The error of collimation changes sides with the face, as the sine does.
         skew = self.collimation / (math.sin(self.zenith) or 1.0)
         direction = _direction(self.hz + self.orientation + skew, self.zenith)

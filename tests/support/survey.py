@@ -2,8 +2,7 @@
 
 import asyncio
 import math
-import threading
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import asynccontextmanager
 from types import SimpleNamespace
 
 from acquisition.config.site import load_site
@@ -105,17 +104,7 @@ async def calibrated(job):
     return calibration_of(journal.survey, journal.log, await journal.tank_copy(), None)
 
 
-@contextmanager
-def in_background(port):
-    """Serve a simulator from another thread, for commands that block this one."""
-    loop = asyncio.new_event_loop()
-    thread = threading.Thread(target=loop.run_forever)
-    thread.start()
-    try:
-        asyncio.run_coroutine_threadsafe(port.open(), loop).result()
-        yield port.url
-    finally:
-        asyncio.run_coroutine_threadsafe(port.close(), loop).result()
-        loop.call_soon_threadsafe(loop.stop)
-        thread.join()
-        loop.close()
+def workers_as_threads(monkeypatch):
+    """Where the worker is not the point: each new process spends a second on its imports."""
+    for module in ("surveys", "job", "finishing"):
+        monkeypatch.setattr(f"acquisition.surveys.{module}.run_apart", asyncio.to_thread)

@@ -1,6 +1,6 @@
 """Surveys, with their stations, shots and reference checks. Angles are in radians."""
 
-from sqlalchemy import JSON, Boolean, Column, Double, ForeignKey, Integer, Table, Text
+from sqlalchemy import JSON, Boolean, Column, Double, ForeignKey, Integer, LargeBinary, Table, Text
 
 from acquisition.store.schema.base import ID, id_column, metadata, site_column
 
@@ -32,6 +32,17 @@ surveys = Table(
     Column("finished_at", Double),
     Column("finished_by", Text),
     Column("table_id", ID),
+    Column("file", JSON),
+)
+
+# Uploaded files, in pieces numbered from 0. Surveys made from the same file share it.
+survey_files = Table(
+    "survey_files",
+    metadata,
+    Column("site_id", ID, ForeignKey("sites.id"), primary_key=True),
+    Column("sha256", Text, primary_key=True),
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("content", LargeBinary, nullable=False),
 )
 
 survey_stations = Table(

@@ -1,6 +1,8 @@
 """The options of `innage survey`."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import reduce
 from pathlib import Path
 from typing import Any, TypeVar
@@ -8,8 +10,23 @@ from typing import Any, TypeVar
 import click
 
 from api.cli.console import json_option
+from engine.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_KEY = re.compile(r"(?:^|(?<=; ))(?:settings\.(\w+)[\w.]*|(in_service_from)):")
+
+
+@contextmanager
+def named_as_flags() -> Iterator[None]:
+    """The API's messages name the keys of its requests; the user typed flags."""
+    try:
+        yield
+    except InputError as error:
+        message = _KEY.sub(lambda key: f"--{(key[1] or key[2]).replace('_', '-')}:", str(error))
+        raise InputError(
+            message.replace("accept the failures,", "accept the failures (--accept-failures),")
+        ) from None
 
 
 def _together(*options: Callable[[Any], Any]) -> Callable[[Function], Function]:

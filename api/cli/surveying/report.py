@@ -1,5 +1,7 @@
 """A survey on the screen."""
 
+import shutil
+import textwrap
 from typing import Any
 
 import click
@@ -17,10 +19,7 @@ def show(client: SiteClient, path: str, as_json: bool) -> None:
     if as_json:
         print_json(survey | {"fit": fit})
         return
-    click.echo(
-        f"Survey {survey['id']} of {survey['name']}: {survey['state']}, {survey['points_done']} of "
-        f"{survey['points_planned']} points, {survey['shots']} shots stored"
-    )
+    click.echo(f"Survey {survey['id']} of {survey['name']}: {survey['state']}, {_extent(survey)}")
     if survey["message"]:
         click.echo(f"Stopped: {survey['message']}")
     if fit["partitions"]:
@@ -29,11 +28,23 @@ def show(client: SiteClient, path: str, as_json: bool) -> None:
         print_table(headings, map(_partition_row, fit["partitions"]))
     click.echo()
     for finding in fit["findings"]:
-        click.echo(f"{finding['outcome']:8}{finding['text']}")
+        _echo_beside(finding["outcome"], finding["text"])
     rejected = [str(p["number"]) for p in fit["points"] if p["status"] == "kept" and not p["used"]]
     if rejected:
         click.echo(f"\nShots that the fit leaves out: {', '.join(rejected[:50])}")
     click.echo(f"\nVerdict: {'meets' if fit['passed'] else 'does not meet'} the standard's rules.")
+
+
+def _extent(survey: Json) -> str:
+    if file := survey["file"]:
+        return f"{file['points']:,} points from {file['name']}"
+    done, planned = survey["points_done"], survey["points_planned"]
+    return f"{done} of {planned} points, {survey['shots']} shots stored"
+
+
+def _echo_beside(label: str, text: str) -> None:
+    width = shutil.get_terminal_size((200, 0)).columns
+    click.echo(textwrap.fill(f"{label:8}{text}", width, subsequent_indent=" " * 8))
 
 
 def shot_line(shot: Json) -> str:

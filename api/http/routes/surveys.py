@@ -5,6 +5,7 @@ from functools import partial
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Response
+from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
 
 from acquisition.config.values import Length
@@ -15,9 +16,9 @@ from api.documents.tables import render_table
 from api.http import survey_requests as requests
 from api.http import survey_views as views
 from api.http.context import Id, Operator, ServiceDep
-from api.http.downloads import download
+from api.http.downloads import attachment, download
 from api.http.survey_export import export_csv, export_gsi
-from engine.errors import InputError
+from engine.errors import ConflictError, InputError
 
 router = APIRouter(tags=["surveys"])
 
@@ -85,10 +86,9 @@ async def upload_survey(
     request: Request,
     upload: Annotated[requests.Upload, Query()],
 ) -> views.SurveyView:
-    """The body is an instrument's file, as it is."""
-    content, options = await request.body(), upload.options()
+    """The body is an instrument's file, as it is. It is kept, and all its points are fitted."""
     job = await service.surveys.upload(
-        content, upload.name, options, upload.tank, upload.base_z, caller.name
+        request.stream(), upload.name, upload.options(), upload.tank, upload.base_z, caller.name
     )
     return views.survey_view(job)
 
@@ -219,8 +219,19 @@ async def export_survey(
     if everything and format == "gsi":
         raise InputError("GSI cannot mark a shot as voided; export everything as CSV", "everything")
     survey, log = job.journal.survey, job.snapshot()
+    if survey.is_scan:
+        raise ConflictError("this survey's shots are a sample of a scan; download the file itself")
     write = partial(export_csv, everything=everything) if format == "csv" else export_gsi
     return download(await asyncio.to_thread(write, survey, log), _file_name(job, format))
+
+
+@router.get("/surveys/{survey_id}/file", response_class=Response)
+async def survey_file(job: JobDep) -> Response:
+    """The file that the survey was made from, byte for byte."""
+    content, file = job.journal.file_content(), job.journal.survey.file
+    assert file is not None
+    headers = attachment(file.name) | {"Content-Length": str(file.size)}
+    return StreamingResponse(content, headers=headers, media_type="application/octet-stream")
 
 
 def _file_name(job: Job, extension: str) -> str:

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from acquisition.surveys.desk import Answer
 from acquisition.surveys.surveys import Surveys
 from engine.errors import ConflictError, UnavailableError
 from engine.survey.log import Purpose, Status
@@ -22,12 +23,12 @@ from tests.support.survey import (
 from tests.support.waiting import until
 
 
-async def assert_true_to(job, tank):
+async def assert_true_to(job, tank, courses=2):
     assert (job.state, job.message) == ("complete", None)
     review = await job.review()
     assert review.passed, review.findings
     capacity_m3 = (await calibrated(job)).table.capacity_m3
-    assert capacity_m3 == pytest.approx(true_capacity_m3(tank), rel=2e-4)
+    assert capacity_m3 == pytest.approx(true_capacity_m3(tank, courses), rel=2e-4)
     return review
 
 
@@ -86,15 +87,67 @@ async def test_an_awkward_tank_is_surveyed_unattended_and_stored(tmp_path, datab
         assert getattr(stored.log, part) == getattr(job.journal.log, part)
 
 
-async def test_a_dent_is_not_taken_for_an_obstacle(tmp_path):
+async def test_a_dent_is_believed_once_the_shot_beside_it_agrees(tmp_path):
     tank = Tank(RADIUS_M, dents=(Dent(18, 0.45, 0.04, reach_m=1.5),))  # on the first target
     async with surveying(tmp_path, station_in(tank)) as site:
-        job = await site.start(floor=False)
+        job = await site.start(tank_text(courses=1), floor=False)
         await job.wait(60)
-        spots = (await job.review()).analysis.spots
-    assert not [shot for shot in shots_of(job, Status.STRAY) if shot.purpose is Purpose.WALL]
-    dented = next(spot.point for spot in spots if spot.shot.target == "C1.1-01")
-    assert math.hypot(dented.x_m + 1.2, dented.y_m - 0.8) == pytest.approx(6.96, abs=0.001)
+    first, beside = on_target(job, "C1.1-01")
+    assert (first.status, beside.status) == (Status.STRAY, Status.KEPT)
+    # A tenth of the spacing, 0.44 m, from its middle the dent is 36.7 mm deep.
+    x_m, y_m, _ = beside.point()
+    assert math.hypot(x_m + 1.2, y_m - 0.8) == pytest.approx(RADIUS_M - 0.0367, abs=0.001)
+
+
+async def test_a_shot_that_grazes_a_ladders_side_is_not_used(tmp_path):
+    # The ladder ends 9 mm past the target due east, so the beam meets its side 45 mm short.
+    tank = Tank(10, ovality_m=0.01, ladders=(Ladder(90 - math.degrees(0.0241)),))
+    async with surveying(tmp_path, station_in(tank, position=(0, -2, 1.5))) as site:
+        job = await site.start(tank_text(courses=1), floor=False)
+        await job.wait(60)
+        await assert_true_to(job, tank, courses=1)
+    assert "grazed" in on_target(job, "C1.1-04")[0].reason
+
+
+async def test_the_foot_of_a_wide_tank_is_found_beyond_its_coned_floor(tmp_path):
+    tank = Tank(40, ovality_m=0.05, tilt=0.002, floor_slope=1 / 120)
+    async with surveying(tmp_path, station_in(tank, position=(3, 2, 1.85))) as site:
+        job = await site.start(tank_text(courses=1))
+        await job.wait(60)
+        review = await assert_true_to(job, tank, courses=1)
+    assert review.analysis.base_z_m == pytest.approx(-1.85, abs=0.001)
+
+
+async def test_an_operators_slips_become_no_points(tmp_path):
+    async with surveying(tmp_path, station := station_in(motorised=False)) as site:
+        job = await site.start(tank_text(courses=1), dip_plate=False)
+        await attend(job, station, until=lambda: job.desk.prompt.target == "C1.1-02")
+        await job.desk.answer(job.desk.prompt.id, Answer())  # Enter, pressed twice
+        await attend(job, station, until=lambda: job.desk.prompt.target == "F1-02")
+        station.turn(job.desk.prompt.hz_rad, math.radians(100))  # 0.5 m up the wall
+        await job.desk.answer(job.desk.prompt.id, Answer())
+        await attend(job, station)
+        await assert_true_to(job, station.tank, courses=1)
+    assert "was not turned" in on_target(job, "C1.1-02")[0].reason
+    assert "hit the wall" in on_target(job, "F1-02")[0].reason
+
+
+async def test_a_first_face_is_stored_at_once_and_never_used_alone(tmp_path):
+    def in_second_face():
+        return (job.desk.prompt.target, job.desk.prompt.face) == ("C1.1-01", 2)
+
+    async with surveying(tmp_path, station := station_in(motorised=False)) as site:
+        job = await site.start(tank_text(courses=1), floor=False, two_faces=True)
+        await attend(job, station, until=in_second_face)
+        await job.stop()
+        (half,) = on_target(job, "C1.1-01")
+        site.surveys.work(job, "resume", "ts")
+        await attend(job, station)
+        review = await assert_true_to(job, station.tank, courses=1)
+    assert (half.status, half.point().z_m) == (Status.FIRST_FACE, pytest.approx(-1.05, abs=0.01))
+    assert [spot.shot.reverse is not None for spot in review.analysis.used(Purpose.WALL)] == [
+        True
+    ] * 20
 
 
 async def test_a_bump_voids_the_shots_since_the_last_check_and_no_others(tmp_path):
@@ -277,12 +330,12 @@ async def test_a_manual_instrument_is_prompted_through_the_plan(tmp_path, protoc
     station = station_in(motorised=False)
     interface = (GsiInterface if protocol == "gsi" else GeoComInterface)(station)
     async with surveying(tmp_path, station, interface, protocol=protocol) as site:
-        job = await site.start(tank_text(more='dip_point = "300 mm"'), two_faces=protocol == "gsi")
+        job = await site.start(tank_text(1, more='dip_point = "300 mm"'))
         await attend(job, station)
-        await assert_true_to(job, station.tank)
+        await assert_true_to(job, station.tank, courses=1)
         # The plate as shot, on the floor, takes the place of the file's.
         calibration = await calibrated(job)
-    assert calibration.table.levels_m[-1] == pytest.approx(4.0, abs=0.001)
+    assert calibration.table.levels_m[-1] == pytest.approx(2.0, abs=0.001)
     assert "tested distances and angles" in calibration.particulars.remarks
     assert job.journal.survey.identity.serial == "100001"
 
@@ -312,11 +365,13 @@ async def test_a_point_is_excluded_or_shot_again_and_never_deleted(tmp_path):
 async def test_welds_and_sectors_are_kept_clear(tmp_path):
     async with surveying(tmp_path, station_in()) as site:
         welds = [{"hz": "5 deg", "count": 9}]
-        job = await site.start(points=40, avoid=[("330 deg", "20 deg")], welds=welds, floor=False)
+        job = await site.start(
+            tank_text(1), points=40, avoid=[("330 deg", "20 deg")], welds=welds, floor=False
+        )
         await job.wait(60)
         review = await job.review()
     wall = review.analysis.used(Purpose.WALL)
-    assert len(wall) == 160
+    assert len(wall) == 80
     assert all(20 <= math.degrees(spot.shot.aim.hz_rad) <= 330 for spot in wall)
     assert ("welds", "passed") in [(each.rule, each.outcome) for each in review.findings]
 

@@ -10,8 +10,8 @@ from simulators.ports import TcpPort
 from simulators.total_station.geocom import GeoComInterface
 from simulators.total_station.station import Fault
 from tests.support.programs import INNAGE, innage
-from tests.support.service import running, write_site
-from tests.support.survey import in_background, station_in, station_keys, tank_text
+from tests.support.service import in_background, running, write_site
+from tests.support.survey import station_in, station_keys, tank_text, workers_as_threads
 
 
 @pytest.fixture
@@ -33,11 +33,11 @@ def status(file):
 
 def test_a_laptop_needs_only_a_tank_file(tank_file):
     station = station_in(faults={60: Fault.BUMP})
-    with in_background(TcpPort(GeoComInterface(station).serve)) as link:
-        first = survey("start", tank_file, "--link", link, "--welds", "5 deg:6", exit_code=1)
+    with in_background(TcpPort(GeoComInterface(station).serve)) as (port,):
+        first = survey("start", tank_file, "--link", port.url, "--welds", "5 deg:6", exit_code=1)
         assert "check 3 FAILED (driven, distances only)" in first.stderr
         assert "Verdict: does not meet" in first.stdout
-        assert "does not meet" in survey("finish", tank_file, exit_code=2).stderr
+        assert "(--accept-failures)" in survey("finish", tank_file, exit_code=2).stderr
         assert "Verdict: meets" in survey("resume", tank_file).stdout
         wall = [p for p in status(tank_file)["fit"]["points"] if p["used"] and p["deviation_m"]]
         survey("exclude", tank_file, wall[0]["number"], "--reason", "scale", "--again")
@@ -52,7 +52,8 @@ def test_a_laptop_needs_only_a_tank_file(tank_file):
     assert tank_file.with_suffix(".surveys.db").exists()
 
 
-def test_killed_and_bumped_it_loses_nothing_and_stays_true(tmp_path):
+def test_killed_and_bumped_it_loses_nothing_and_stays_true(tmp_path, monkeypatch):
+    workers_as_threads(monkeypatch)
     outcome = trial(tmp_path, kills=1, courses=2, seed=1)
     assert (outcome.kills, outcome.lost, outcome.voided_used) == (1, 0, 0)
     assert outcome.acknowledged > 100
@@ -63,8 +64,8 @@ def test_killed_and_bumped_it_loses_nothing_and_stays_true(tmp_path):
 def test_commands_go_through_a_running_service_and_ctrl_c_pauses(tank_file):
     station = station_in(shot_s=0.05)
     with (
-        in_background(TcpPort(GeoComInterface(station).serve)) as link,
-        running(site := write_site(tank_file.parent, station_keys(link))) as service,
+        in_background(TcpPort(GeoComInterface(station).serve)) as (port,),
+        running(site := write_site(tank_file.parent, station_keys(port.url))) as service,
     ):
         start = ["start", site, "--tank-file", tank_file, "--instrument", "ts", "--every-shot"]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -81,11 +82,12 @@ def test_commands_go_through_a_running_service_and_ctrl_c_pauses(tank_file):
 def test_a_mistyped_reading_is_asked_for_again(tank_file):
     typed = "36 90\n36 90 seven\n36.3000 90.0000 7,25\ns\n"
     result = survey("start", tank_file, "--typed", "--angle-unit", "dms", input=typed, exit_code=1)
-    assert "Aim at the wall, about level, point 1 of 5 (Hz 36°00′, V 90°00′)" in result.stderr
+    assert "Aim at the wall, about level, point 1 of 6 (Hz 30°00′, V 90°00′)" in result.stderr
     assert result.stderr.count("warning:") == 2
     first, second = json.loads(survey("status", tank_file, "--shots", "--json").stdout)["shots"]
     assert (first["hz_deg"], first["slope_m"]) == pytest.approx((36.5, 7.25))
     assert second["status"] == "skipped"
+    assert "--survey 1" in survey("start", tank_file, "--typed", input="", exit_code=1).stderr
 
 
 def test_aims_are_shown_in_the_instruments_unit():
@@ -98,7 +100,10 @@ def test_aims_are_shown_in_the_instruments_unit():
         (["start"], "give either --link, or --typed"),
         (["start", "--link", "COM3"], "is not a link"),
         (["start", "--instrument", "ts"], "needs a site file"),
-        (["start", "--typed", "--shell-temperature", "20"], "has no unit"),
+        (
+            ["start", "--typed", "--shell-temperature", "20"],
+            "--shell-temperature: '20' has no unit",
+        ),
         (["resume"], "has no survey yet"),
         (["export", "-o", "points.dxf"], "must end in .csv or .gsi"),
         (["finish", "--in-service-from", "now"], "needs a site file"),
@@ -106,6 +111,24 @@ def test_aims_are_shown_in_the_instruments_unit():
 )
 def test_bad_input_is_named(tank_file, arguments, words):
     assert words in survey(*arguments, tank_file, exit_code=2).stderr
+
+
+def test_the_simulator_is_aimed_from_the_keyboard():
+    arguments = [
+        "simulate",
+        "total-station",
+        "--keyboard",
+        "--noise",
+        "0 mm",
+        "--off-centre",
+        "2 m",
+    ]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*INNAGE, *arguments], **pipes) as process:
+        print("315 90", file=process.stdin, flush=True)  # through the axis, from the south-east
+        shown = [process.stdout.readline() for _ in range(2)][1]
+        process.terminate()
+        assert (shown, process.wait()) == ("315.0000 90.0000 12.0000\n", 0)
 
 
 def test_the_simulator_names_the_kinds_of_fault():

@@ -24,6 +24,7 @@ from tests.support.survey import (
     station_keys,
     tank_text,
     true_capacity_m3,
+    workers_as_threads,
 )
 
 SURVEY = "/api/v1/surveys/1"
@@ -62,7 +63,8 @@ async def stopped(site):
     return survey
 
 
-async def test_from_the_first_shot_to_a_table_in_service(tmp_path):
+async def test_from_the_first_shot_to_a_table_in_service(tmp_path, monkeypatch):
+    workers_as_threads(monkeypatch)
     station = station_in()
     async with site_with(tmp_path, station) as site:
         await start(site, tank="T1", settings={"operator": "Ana", "shell_temperature": "31 degC"})
@@ -153,25 +155,6 @@ async def test_recorded_points_come_through_simulator_driver_and_store_unchanged
     # La Rosa 2011, between these dips.
     between_m3 = calibration.volume_at(12.289) - calibration.volume_at(1.664)
     assert between_m3 == pytest.approx(1493.551, rel=0.0015)
-
-
-async def test_a_file_on_a_site_grid_gives_the_same_as_a_survey(tmp_path):
-    rows = [
-        f"P{z}-{k},{698460 + 7 * math.sin(k * 0.5):.4f},{9432100 + 7 * math.cos(k * 0.5):.4f},{z}"
-        for z in (100.45, 101.55, 102.45, 103.55)
-        for k in range(12)
-    ]
-    content = "\n".join(["id,x,y,z", *rows, "stray,698461,9432101,101"])
-    async with site_with(tmp_path, station_in()) as site:
-        upload = await site.client.post("/api/v1/surveys/upload?name=../a.csv", content=content)
-        assert upload.status_code == 201, upload.text
-        assert "tank's file" in (await post(site, f"{SURVEY}/finish", 409))["detail"]
-        await post(site, f"{SURVEY}/tank", tank_file=tank_text(), base_z="100 m")
-        await post(site, f"{SURVEY}/shots/1/exclude", 409, reason="no plan", again=True)
-        fit = (await get(site, f"{SURVEY}/fit")).json()
-    assert fit["passed"], fit["findings"]
-    assert [p["radius_m"] for p in fit["partitions"]] == pytest.approx([7, 7], abs=1e-4)
-    assert [p["target"] for p in fit["points"] if not p["used"]] == ["stray"]
 
 
 async def test_a_sent_tank_file_names_only_the_files_sent_with_it(tmp_path):

@@ -7,9 +7,9 @@ from drivers.total_stations.geocom_codec import GarbledError, Reply
 
 
 def test_a_request_has_no_blanks_and_keeps_a_wavelength_whole():
-    assert codec.encode_request(0, 1) == b"\n%R1Q,0,1:\r\n"
-    assert codec.encode_request(2006, 4, True) == b"\n%R1Q,2006,4:1\r\n"
-    assert codec.encode_request(2028, 7, 6.58e-7, 3) == b"\n%R1Q,2028,7:0.000000658000000,3\r\n"
+    assert codec.encode_request(0, 1) == b"%R1Q,0,1:\r\n"
+    assert codec.encode_request(2006, 4, True) == b"%R1Q,2006,4:1\r\n"
+    assert codec.encode_request(2028, 7, 6.58e-7, 3) == b"%R1Q,2028,7:0.000000658000000,3\r\n"
 
 
 @pytest.mark.parametrize(

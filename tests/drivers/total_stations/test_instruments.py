@@ -45,9 +45,8 @@ def scripted(measurement):
         while line := await reader.readline():
             if line.strip():
                 _, rpc, transaction = line.decode().partition(":")[0].split(",")
-                writer.write(
-                    f"%R1P,0,{transaction}:{measurement if rpc == '2108' else 0}\r\n".encode()
-                )
+                result = measurement if rpc in ("2108", "17017") else 0
+                writer.write(f"%R1P,0,{transaction}:{result}\r\n".encode())
 
     return serve
 

@@ -36,6 +36,14 @@ def upgrade() -> None:
         sa.Column("finished_at", sa.Double),
         sa.Column("finished_by", sa.Text),
         sa.Column("table_id", ID),
+        sa.Column("file", sa.JSON),
+    )
+    op.create_table(
+        "survey_files",
+        sa.Column("site_id", ID, sa.ForeignKey("sites.id"), primary_key=True),
+        sa.Column("sha256", sa.Text, primary_key=True),
+        sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("content", sa.LargeBinary, nullable=False),
     )
     op.create_table(
         "survey_stations",

@@ -1,0 +1,67 @@
+"""Uploaded files, kept in the database as they came.
+
+They pass in pieces, so that a scan fills no memory and never holds the one writer for long.
+"""
+
+import asyncio
+import hashlib
+from collections.abc import AsyncIterable, AsyncIterator
+from contextlib import asynccontextmanager
+from functools import partial
+from math import ceil
+from pathlib import Path, PurePath
+from tempfile import TemporaryDirectory
+from typing import BinaryIO
+
+from acquisition.store import surveys as store
+from acquisition.store.database import Database
+from acquisition.surveys.record import SurveyFile
+from engine.errors import UnavailableError
+
+_PIECE_BYTES = 2**20
+
+
+@asynccontextmanager
+async def on_disk(content: AsyncIterable[bytes], name: str) -> AsyncIterator[Path]:
+    """A temporary copy for a worker to read. Of the name, only a plain extension is used."""
+    suffix = PurePath(name).suffix
+    with TemporaryDirectory(prefix="innage-") as folder:
+        path = Path(folder, f"upload{suffix if suffix[1:].isalnum() and len(suffix) < 9 else ''}")
+        try:
+            with path.open("wb") as file:
+                async for piece in content:
+                    await asyncio.to_thread(file.write, piece)
+        except OSError as error:
+            raise UnavailableError(f"there is no room for {name}: {error.strerror}") from error
+        yield path
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+async def keep(database: Database, path: Path, file: SurveyFile) -> None:
+    """One at a time, and its survey stored before the next: this clears what no survey names."""
+    key = {"site_id": database.site_id, "sha256": file.sha256}
+    await database.write(partial(store.drop_unnamed_pieces, site_id=database.site_id))
+    stored = await database.read(partial(store.count_pieces, **key))
+    with path.open("rb") as opened:
+        for number in range(stored, _piece_count(file)):
+            content = await asyncio.to_thread(_piece_of, opened, number)
+            await database.write(partial(store.add_piece, **key, number=number, content=content))
+
+
+async def pieces(database: Database, file: SurveyFile) -> AsyncIterator[bytes]:
+    read = partial(store.piece, site_id=database.site_id, sha256=file.sha256)
+    for number in range(_piece_count(file)):
+        yield await database.read(partial(read, number=number))
+
+
+def _piece_count(file: SurveyFile) -> int:
+    return ceil(file.size / _PIECE_BYTES)
+
+
+def _piece_of(file: BinaryIO, number: int) -> bytes:
+    file.seek(number * _PIECE_BYTES)
+    return file.read(_PIECE_BYTES)

@@ -1,0 +1,91 @@
+"""The drivers against instruments that are not our simulator, and answer in other legal ways."""
+
+import re
+
+import pytest
+
+from drivers.links import parse_link
+from drivers.total_stations.connect import connect
+from drivers.total_stations.instrument import Air, InstrumentError
+from engine.survey.geometry import Aim
+from simulators.ports import TcpPort
+
+READING = (0.5, 1.4, 15.2345)
+BASIC = {0: "0", 17021: "0", 9027: "0", 2008: "0", 2108: "0,0.5,1.4,15.2345"}
+IN_ONE_CALL = {0: "0", 2020: "0", 9027: "0", 17017: "0,0.5,1.4,15.2345,2"}
+
+
+def model(calls, unknown="%R1P,3081,{id}:\r\n", known="%R1P,0,{id}:{result}\r\n", blank=""):
+    async def serve(reader, writer):
+        while line := (await reader.readline()).decode():
+            reply = blank
+            if request := re.fullmatch(r"%R1Q,(\d+),(\d+):[-.,\d]*\r\n", line):
+                result = calls.get(int(request[1]))
+                reply = (known if result else unknown).format(id=request[2], result=result)
+            writer.write(reply.encode("latin-1"))
+
+    return serve
+
+
+async def one_shot(serve, protocol="geocom", timeout_s=20):
+    async with (
+        TcpPort(serve) as port,
+        connect(parse_link(port.url), protocol, timeout_s) as instrument,
+    ):
+        identity = await instrument.prepare(Air(25, 99_000))
+        if identity.motorised:
+            await instrument.turn(Aim(*READING[:2]))
+        return identity, await instrument.measure()
+
+
+MODELS = {
+    "basic calls only": model(BASIC),
+    "measures in one call": model(IN_ONE_CALL),
+    "starts but cannot read out": model(IN_ONE_CALL | {2008: "0"}),
+    "not implemented": model(BASIC, unknown="%R1P,0,{id}:5\r\n"),
+    "an unlisted code": model(BASIC, unknown="%R1P,0,{id}:1\r\n"),
+    "success and no values": model(BASIC, unknown="%R1P,0,{id}:0\r\n"),
+    "refusals with no id": model(BASIC, unknown="%R1P,3081:\r\n"),
+    "refusals with no colon": model(BASIC, unknown="%R1P,3081,{id}\r\n"),
+    "refuses a blank line": model(BASIC, blank="%R1P,3080,0:\r\n"),
+    "ends lines with CR": model(BASIC, known="%R1P,0,{id}:{result}\r"),
+    "noise before replies": model(BASIC, known="\0\xff%R1P,0,{id}:{result}\r\n"),
+    "checksums": model(BASIC, known="%R1P,0,{id},22896:{result}\r\n"),
+    "hex and exponents": model(BASIC | {2108: "0x0,5e-1,1.4E+00,1.52345e1"}),
+    "stops beside the aim": model(BASIC | {9027: "8708"}),
+}
+
+
+@pytest.mark.parametrize("name", MODELS)
+async def test_a_geocom_model_gives_its_shot(name):
+    identity, measured = await one_shot(MODELS[name])
+    assert (measured.polar, measured.code) == (READING, 0)
+    assert (identity.serial, identity.took_air) == (None, False)
+
+
+async def test_silence_on_a_call_that_is_not_needed_stops_nothing():
+    calls = BASIC | {17019: "0", 18005: "0", 2006: "0", 5003: "0,0x1F"}
+    calls |= dict.fromkeys([2029, 5004, 5034, 5035], "5")
+    identity, measured = await one_shot(model(calls, unknown=""), timeout_s=0.5)
+    assert (identity.serial, measured.polar) == ("31", READING)
+
+
+async def test_a_model_that_cannot_shoot_without_a_prism_is_refused():
+    with pytest.raises(InstrumentError, match="reflectorless mode cannot be set"):
+        await one_shot(model(BASIC | {17021: "2"}))
+
+
+@pytest.mark.parametrize(("star", "pad"), [("", ""), ("*", "0" * 8)])
+async def test_a_gsi_model_that_takes_one_word_at_a_time(star, pad):
+    words = {
+        "GET/M/WI31": f"{star}31..06+{pad}00073493 ",
+        "GET/I/WI21": f"{star}21.104+{pad}24943030 ",
+        "GET/I/WI22": f"{star}22.102+{pad}10000000 ",
+    }
+
+    async def serve(reader, writer):
+        while line := await reader.readline():
+            writer.write(f"{words.get(line.decode().strip(), '@W127')}\r".encode())
+
+    _, measured = await one_shot(serve, "gsi")
+    assert measured.polar == pytest.approx((4.358393, 1.570796, 7.3493))  # 249°43′03″, 100 gon
