@@ -114,7 +114,7 @@ class Line(asyncio.Protocol, asyncio.BufferedProtocol):
 
     def _sole_reply(self, request: Request) -> list[bytes]:
         replies = request.replies(self.earlier)
-        if not replies and self._transport is None:
+        if self._transport is None:  # a second reply may have been cut off
             raise DeviceError(Fault.CONNECTION, f"the connection to {self.link.place} was lost")
         if not replies:
             raise request.fault(self.earlier)
