@@ -77,7 +77,7 @@ def write_table(
     step_m: float | None = None,
     language: Language = "en",
 ) -> None:
-    """Write CSV, xlsx, JSON or PDF, by the path's ending. A calibration's PDF is its certificate."""
+    """Write CSV, xlsx, JSON or PDF, by the path's ending. A calibration's PDF is a certificate."""
     path, layout = Path(path), Layout(units, volume, by, step_m, language)
     path.write_bytes(render_table(source, format_of(path), layout))
 
