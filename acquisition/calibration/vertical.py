@@ -15,6 +15,7 @@ from engine.calibration.eodr import SurveyedShell, SurveyPoints
 from engine.calibration.floor import Floor, levelled_floor, surveyed_floor
 from engine.calibration.geometry import Geometry
 from engine.calibration.head import HeadMethod
+from engine.calibration.liquid import bottom_dose_faults
 from engine.calibration.result import BottomMethod, Particulars
 from engine.calibration.vertical import MeasuredBottom, Service, Shell, vertical_geometry
 from engine.errors import InputError
@@ -24,6 +25,7 @@ from engine.shapes.vessel import Floats
 # The ends of the range that ISO 7507-1, Annex D, gives for a bottom.
 _U_METERED_BOTTOM = 0.0025
 _U_OTHER_BOTTOM = 0.015
+_POINTS_OF_A_FLOOR = 25  # fewer may be stray shots
 
 
 class VerticalFile(ShellFile):
@@ -99,13 +101,26 @@ class VerticalFile(ShellFile):
             profiles = read_floor(keys.readings, keys.dip_plate_reading)
             bottom = _measured("levelled", levelled_floor(profiles, radius_m, dip_height_m))
         else:
-            bottom = MeasuredBottom(keys.kind, keys.drawn(radius_m), _U_OTHER_BOTTOM)
+            unused = self._unused_floor(readings.surveyed)
+            bottom = MeasuredBottom(
+                keys.kind, keys.drawn(radius_m), _U_OTHER_BOTTOM, warnings=unused
+            )
         lowest_m = min(bottom.shape.breaks_m)
         stated = self.uncertainty.bottom
         return replace(
             bottom,
             sumps=tuple(each.sump(lowest_m, dip_height_m, area_m2) for each in self.sumps),
             uncertainty=bottom.uncertainty if stated is None else stated,
+        )
+
+    def _unused_floor(self, surveyed: SurveyedShell | None) -> tuple[str, ...]:
+        if surveyed is None or "bottom" in self.model_fields_set:
+            return ()
+        if (count := len(surveyed.floor_points())) < _POINTS_OF_A_FLOOR:
+            return ()
+        return (
+            f"the bottom is taken as flat, though the survey has {count} points near the floor; "
+            'bottom.kind = "surveyed" uses them',
         )
 
     def _floor_points(
@@ -134,9 +149,9 @@ class VerticalFile(ShellFile):
         if heights_m[-1] < 0:
             raise InputError("bottom.doses: they stop below the shell's foot; cover the floor")
         depths_m = tuple(dose.total_m3 / shell.areas_m2[0] for dose in doses)
-        return MeasuredBottom(
-            "metered", Metered(heights_m, depths_m), _U_METERED_BOTTOM, doses=doses
-        )
+        warnings = tuple(bottom_dose_faults(doses, shell.areas_m2[0]))
+        shape = Metered(heights_m, depths_m)
+        return MeasuredBottom("metered", shape, _U_METERED_BOTTOM, doses=doses, warnings=warnings)
 
 
 def _measured(method: BottomMethod, floor: Floor) -> MeasuredBottom:

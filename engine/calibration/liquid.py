@@ -17,6 +17,9 @@ _WEIGHTS_KG_M3 = 8000.0
 _U_LEVEL_M = 1e-3 / ROOT_12
 _WATER_RANGE_C = (0.0, 40.0)
 _FEWEST_DOSES = 5
+_LEVEL_SLIP_M = 2e-3  # between two readings
+_ODD_SECTION = 0.25  # the middle fifth of a sphere is 19 % wider than the fifths beside it
+_COVERED = 0.05  # of the shell's section, which fittings may take
 
 
 @dataclass(frozen=True)
@@ -99,8 +102,20 @@ def corrected_doses(
 
 def dose_faults(doses: Sequence[Dose]) -> list[str]:
     if len(doses) - 1 >= _FEWEST_DOSES:
-        return []
+        return _odd_doses(doses)
     return [f"only {len(doses) - 1} doses lie above the dip plate; the table between them is rough"]
+
+
+def bottom_dose_faults(doses: Sequence[Dose], shell_area_m2: float) -> list[str]:
+    """The shell takes over from the last dose, so by then the water must reach it all round."""
+    area_m2, blur = _sections(doses)[-1]
+    faults = _odd_doses(doses)
+    if abs(area_m2 / shell_area_m2 - 1) > _COVERED + blur:
+        faults.append(
+            f"the bottom's last dose spreads over {area_m2 / shell_area_m2 * 100:.0f} % of the "
+            "shell's section; dose until the floor is covered, and check the units"
+        )
+    return faults
 
 
 def level_source(doses: Sequence[Dose]) -> Tabulated:
@@ -108,6 +123,26 @@ def level_source(doses: Sequence[Dose]) -> Tabulated:
     levels = tuple(dose.level_m for dose in doses)
     areas = np.gradient([dose.total_m3 for dose in doses], levels)
     return Tabulated("level", levels, tuple(_U_LEVEL_M * np.asarray(areas)), measured=True)
+
+
+def _sections(doses: Sequence[Dose]) -> list[tuple[float, float]]:
+    """Each dose's volume per metre, and the part of that which reading its levels may blur."""
+    steps = ((b.total_m3 - a.total_m3, b.level_m - a.level_m) for a, b in pairwise(doses))
+    return [(added_m3 / rise_m, _LEVEL_SLIP_M / rise_m) for added_m3, rise_m in steps]
+
+
+def _odd_doses(doses: Sequence[Dose]) -> list[str]:
+    """A mistyped dose shifts the whole table above it, and stands out from both neighbours."""
+    sections, faults = _sections(doses), []
+    for index in range(1, len(sections) - 1):
+        (below_m2, _), (area_m2, blur), (above_m2, _) = sections[index - 1 : index + 2]
+        room = 1 + _ODD_SECTION + blur
+        if not min(below_m2, above_m2) / room <= area_m2 <= max(below_m2, above_m2) * room:
+            faults.append(
+                f"the dose up to {doses[index + 1].level_m * 1e3:.0f} mm takes {area_m2:.2f} L/mm, "
+                f"and its neighbours {below_m2:.2f} and {above_m2:.2f}; check its amount and level"
+            )
+    return faults
 
 
 def _conditions(

@@ -59,6 +59,21 @@ def test_a_sphere_is_followed_between_its_doses(tmp_path):
         assert table.volume_at(level) == approx(held(level), abs=1e-6 * held(10))
 
 
+@pytest.mark.parametrize(("litres", "faults"), [(1100, 0), (10_000, 1), (100, 1)])
+def test_a_mistyped_dose_is_named(tmp_path, litres, faults):
+    rows = "".join(f"{100 * n},{litres if n == 4 else 1000}\n" for n in range(1, 8))
+    tank = dosed(tmp_path, "level_mm,volume_l\n0,0\n" + rows)
+    assert len(tank.warnings) == faults
+    assert warned(tank, f"up to 400 mm takes {litres / 100:.2f} L/mm") == faults
+
+
+@pytest.mark.parametrize(("litres", "percent"), [(3900, None), (1963, 50), (14_865, 379)])
+def test_a_metered_bottom_must_end_on_the_shells_section(tmp_path, litres, percent):
+    doses = f"level_mm,volume_l\n0,700\n50,1500\n100,{litres}\n"
+    tank = calibrated(tmp_path, METERED_BOTTOM, doses=doses)
+    assert warned(tank, f"spreads over {percent} %") if percent else not tank.warnings
+
+
 def test_uneven_doses_never_make_a_curved_table_fall_or_overshoot(tmp_path):
     doses = "level_m,total_m3\n0,0\n1,0.1\n1.1,9\n3,9.2\n3.1,20\n"
     tank = dosed(tmp_path, doses, shape="horizontal")

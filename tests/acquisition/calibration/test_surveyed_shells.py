@@ -135,3 +135,13 @@ def test_a_scans_noise_does_not_read_as_out_of_roundness(tmp_path):
     checks = calibrate_survey(tank, SurveyPoints(wall)).measurements.checks
     found_m = [check.measured_m for check in checks if check.kind == "roundness"]
     assert found_m == approx([0.030] * 3, abs=0.0025)
+
+
+@pytest.mark.parametrize(("bottom", "named"), [("", True), ('bottom.kind = "flat"', False)])
+def test_a_floor_that_was_shot_is_not_taken_as_flat_in_silence(tmp_path, bottom, named):
+    cone = [
+        (1 + r * math.sin(n), r * math.cos(n), -1.3 - r / 25) for n in range(15) for r in (1, 3)
+    ]
+    points = points_csv(np.vstack([wall_points([5.0] * 3), cone]))
+    tank = calibrated(tmp_path, SURVEY + bottom, COURSES, points=points)
+    assert warned(tank, "30 points near the floor") == named
