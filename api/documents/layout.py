@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import PurePath
-from typing import Literal
+from typing import Literal, get_args
 
 from engine.errors import InputError
 
@@ -31,6 +31,11 @@ class Layout:
     language: Language = "en"
 
     def __post_init__(self) -> None:
+        choices = {"units": Units, "volume": VolumeUnit, "by": Gauge, "language": Language}
+        for name, choice in choices.items():
+            given, known = getattr(self, name), get_args(choice)
+            if given not in known and (name, given) != ("volume", None):
+                raise InputError(f"{name} must be one of {', '.join(known)}, not {given!r}", name)
         if self.step_m is not None and not 0.001 <= self.step_m <= 1:
             raise InputError("the table's step must be from 1 mm to 1 m", field="step")
 

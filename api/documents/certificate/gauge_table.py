@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 from api.documents.content import NO_BREAK, Cell, Figure, Section, Table
 from api.documents.wording import Measure, Wording, inches
@@ -37,9 +38,11 @@ def fractions_section(grid: Grid, bands: Sequence[Band], words: Wording) -> Sect
         note = say("Take the entry at the next smaller ullage, and subtract the fraction.")
     else:
         note = say("Take the entry at the next lower level, and add the fraction.")
+    count = math.ceil(len(bands) / _BANDS_ABREAST)
+    cuts = [0, *(len(bands) * part // count for part in range(1, count + 1))]
     tables = [
-        _fractions_table(grid, bands[first : first + _BANDS_ABREAST], fractions_m, note, words)
-        for first in range(0, len(bands), _BANDS_ABREAST)
+        _fractions_table(grid, bands[first:end], fractions_m, note, words)
+        for first, end in pairwise(cuts)
         if fractions_m
     ]
     return Section(say("Fractions"), tables)
