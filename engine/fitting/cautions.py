@@ -1,6 +1,7 @@
 """What a surveyor should know before trusting a fit."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from engine.fitting.axis import Floats
 from engine.fitting.bands import Band
@@ -12,6 +13,8 @@ _SHORT_ARC_DEG = 180
 _GREATEST_TILT_MM_PER_M = 30  # API MPMS 2.2D
 _SMALLEST_RADIUS_M, _LARGEST_RADIUS_M = 0.2, 75
 _ROUGH = 0.01  # rms, of the radius
+# La Rosa's walls scatter by 8 to 16 mm, and courses differ by no more than their plates.
+_UNEVEN_M, _LARGEST_STEP_M = 0.03, 0.05
 
 
 def cautions(fit: ShellFit, empty: list[Band], seams: Floats) -> Iterator[str]:
@@ -20,6 +23,12 @@ def cautions(fit: ShellFit, empty: list[Band], seams: Floats) -> Iterator[str]:
         yield f"no wall point lies between the seams at {band.z_min_m:g} and {band.z_max_m:g} m"
     if len(seams) and len(fit.partitions) == 1 and not 0 < fit.partitions[0].band < len(seams):
         yield "no seam divides the wall; seams are heights in the survey's own frame"
+    for number, (lower, upper) in enumerate(pairwise(fit.partitions), 1):
+        if (step_m := abs(upper.radius_m - lower.radius_m)) > _LARGEST_STEP_M:
+            yield (
+                f"the radius changes by {1000 * step_m:.0f} mm between partitions {number} and "
+                f"{number + 1}: check that both are the tank's wall"
+            )
     if few := [part for part in fit.partitions if part.points < _FEWEST_POINTS]:
         yield f"few points (under {_FEWEST_POINTS}) in {_named(few, fit)}: the radius is uncertain"
     if short := [part for part in fit.partitions if part.arc_deg < _SHORT_ARC_DEG - 1e-6]:
@@ -40,6 +49,11 @@ def _on_the_whole(fit: ShellFit) -> Iterator[str]:
         yield f"only {used} of {len(fit.kept)} points lie on the shell: check that it is the tank's"
     if fit.rms_m > _ROUGH * radius:
         yield f"the points lie {fit.rms_m:.3g} m (rms) from the circles: they are not a round shell"
+    elif fit.rms_m > _UNEVEN_M:
+        yield (
+            f"the wall lies {1000 * fit.rms_m:.0f} mm (rms) from the circles: it is far from "
+            "round, or something else was taken for wall"
+        )
     if (fit.tilt_mm_per_m or 0) > _GREATEST_TILT_MM_PER_M:
         yield f"the tilt is {fit.tilt_mm_per_m:.0f} mm/m; the method applies up to 30 mm/m"
     if not _SMALLEST_RADIUS_M < radius < _LARGEST_RADIUS_M:

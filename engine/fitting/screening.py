@@ -17,6 +17,7 @@ from engine.fitting.surface import Surface, fit_surface, robust_scatter
 # With no neighbour to judge by, a point this near the surface is wall. Fittings stand further off.
 _LONE_DENT_M = 0.045
 _DEEPEST_DENT = 0.05  # of the radius
+_LARGEST_JUMP = 0.0015  # of the radius
 _NOISE = 4.5  # standard deviations
 _STEEPEST = 0.15  # m/m, from the wall into a dent
 _ROUGHEST = 0.05  # m/m, from a point to the median of those round it
@@ -77,7 +78,10 @@ def _grown(surface: Surface, places: Floats, residual: Floats) -> Mask:
     distances, indices = _nearest(places[pool], places[doubtful], 2 * _NEIGHBOURS)
     neighbours = pool[indices]
     jumps = np.abs(residual[neighbours] - residual[doubtful, None])
-    gentle = jumps <= np.minimum(_STEEPEST * distances + 2 * surface.scatter_m, _LONE_DENT_M)
+    # Between sparse shots a dent deepens by more, but then the neighbours are on its flank.
+    flank = np.maximum(residual[neighbours] * np.sign(residual[doubtful, None]), 0)
+    largest = max(_LONE_DENT_M, _LARGEST_JUMP * surface.radius_m) + flank
+    gentle = jumps <= np.minimum(_STEEPEST * distances + 2 * surface.scatter_m, largest)
     for _ in range(_MOST_GROWTH):
         # The three nearest wall points vote, so that no single stray leads on to another.
         voters = wall[neighbours] & (wall[neighbours].cumsum(axis=1) <= 3)

@@ -10,7 +10,8 @@ _JUDGES = 600
 _FINALISTS = 20
 _FINAL_JUDGES = 4000
 _SHARPNESS = 12
-_THIN_FROM = 2000
+_BLUNTEST_M = 0.005  # plate is as smooth on a large tank as on a small one
+_THIN_FROM = 5000
 # The following are in units of the survey's size.
 _VOXEL = 1 / 25
 _REACH = 0.03
@@ -64,5 +65,6 @@ def _triples(z: Floats) -> Indices:
 def _loss(plan: Floats, centres: Floats, radii: Floats, size: float) -> Floats:
     east, north = plan[:, 0] - centres[:, :1], plan[:, 1] - centres[:, 1:]
     misses = np.abs(np.sqrt(east * east + north * north) - radii[:, None]) / (_REACH * size)
-    loss: Floats = np.log1p(_SHARPNESS * np.minimum(misses, 1)).sum(axis=1)
+    sharpness = max(_SHARPNESS, _REACH * size / _BLUNTEST_M)
+    loss: Floats = np.log1p(sharpness * np.minimum(misses, 1)).sum(axis=1)
     return loss

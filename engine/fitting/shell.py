@@ -14,6 +14,7 @@ from engine.fitting.axis import Axis, Floats, Indices, Mask, arc_covered, pieces
 from engine.fitting.bands import Band, checked_seams, divide, empty_bands
 from engine.fitting.cautions import cautions
 from engine.fitting.circles import Circles, fit_circles
+from engine.fitting.other_shapes import refuse_other_shapes
 from engine.fitting.result import Partition, ShellFit
 from engine.fitting.screening import screen
 from engine.fitting.section import wall_area_m2
@@ -38,6 +39,8 @@ def fit_shell(xyz: Floats, seams_m: Sequence[float] = (), *, plain: bool = False
     start: Axis | None = None
     if not plain and len(xyz) >= _FEWEST_TO_SCREEN:
         kept, start = screen(xyz, seams)
+        if kept.mean() < 1 / 2:
+            refuse_other_shapes(xyz)
     bands, index = divide(xyz[:, 2], kept, seams)
     used, rejected = _grouped(index, kept, len(bands))
     walls = [xyz.take(members, axis=0) for members in used]

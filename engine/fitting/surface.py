@@ -19,6 +19,8 @@ _HIGHEST_ORDER = 4
 _POINTS_PER_TERM = 4
 _LEAST_HEIGHT_M = 0.3
 _FEWEST_FOR_A_STEP = 6
+_USUAL_STEP_M, _LIKELY_STEP_M = 0.045, 0.25
+_ALONE = 0.75  # of a band's points
 _LARGEST_STEP = 0.15  # of the radius
 
 
@@ -92,7 +94,7 @@ def _refined(surface: Surface, xyz: Floats, residual: Floats, order: int) -> Sur
     z = xyz[:, 2]
     low, high = np.quantile(z, [0.15, 0.85])
     enough = len(z) >= (_POINTS_PER_TERM if order > 1 else 2) * (4 * order + 2)
-    leans = enough and high - low > min(_LEAST_HEIGHT_M, surface.radius_m / 10)
+    leans = enough and high - low > _least_height_m(surface)
     surface = replace(surface, order=order, leans=bool(leans), heights_m=(z.min(), z.max()))
     distance, azimuth = surface.axis.polar(xyz)
     terms = surface.terms(azimuth, z)
@@ -128,26 +130,53 @@ def _recentred(surface: Surface) -> Surface:
 
 
 def _stepped(surface: Surface, xyz: Floats) -> Surface:
-    """Give a band a radius of its own where enough of its points agree on one."""
+    """Give each band a radius of its own. One with too few points follows its neighbours."""
     if not len(surface.seams_m):
         return surface
-    residual, bands = surface.residuals(xyz)[0], surface.band_of(xyz[:, 2])
+    residual, z = surface.residuals(xyz)[0], xyz[:, 2]
+    bands = surface.band_of(z)
     on_wall: Mask = np.abs(residual) < _IGNORED_BEYOND * surface.scatter_m
-    fewest = max(_FEWEST_FOR_A_STEP, on_wall.sum() / len(np.unique(bands)) / 3)
-    tight = max(3 * surface.scatter_m, 0.001 * surface.radius_m)
-    steps = surface.steps_m.copy()
-    for band in np.unique(bands):
-        own = residual[(bands == band) & (np.abs(residual) < _LARGEST_STEP * surface.radius_m)]
-        if len(own) >= fewest:
-            agreeing = own[np.abs(own - _mode(own)) < tight]
-            if len(agreeing) >= max(fewest, len(own) / 4):
-                steps[band] += np.median(agreeing)
-    return replace(surface, steps_m=steps)
+    fewest = on_wall.sum() / len(np.unique(bands)) / 3
+    steps = {}
+    for band in np.unique(bands).tolist():
+        step = _step(surface, residual[bands == band], z[bands == band], fewest)
+        if step is not None:
+            steps[band] = surface.steps_m[band] + step
+    if not steps:
+        return surface
+    every = np.arange(len(surface.steps_m))
+    return replace(surface, steps_m=np.interp(every, list(steps), list(steps.values())))
 
 
-def _mode(values: Floats) -> float:
-    """The middle of the densest part. A girder or a roof can outnumber the wall in its band."""
-    ordered = np.sort(values)
+def _step(surface: Surface, residual: Floats, z: Floats, fewest: float) -> float | None:
+    """Wall in line with the other courses comes first, however many points a girder has."""
+    tight = min(max(3 * surface.scatter_m, 0.001 * surface.radius_m), _USUAL_STEP_M)
+    fewest = max(_FEWEST_FOR_A_STEP, fewest)
+    in_line = _agreeing(residual, _USUAL_STEP_M, tight)
+    if in_line.sum() >= fewest:
+        return float(np.median(residual[in_line]))
+    apart = _agreeing(residual, _LARGEST_STEP * surface.radius_m, tight)
+    if apart.sum() < max(fewest, 2 * in_line.sum()):
+        return None
+    step = float(np.median(residual[apart]))
+    # A level ring may be floor, roof or girder. A course's lies clear of the seams.
+    low, high = np.quantile(z[apart], [0.15, 0.85])
+    clear = np.abs(surface.seams_m - (low + high) / 2).min() > _least_height_m(surface)
+    likely = clear and (abs(step) < _LIKELY_STEP_M or apart.mean() > _ALONE)
+    return step if likely or high - low > _least_height_m(surface) else None
+
+
+def _agreeing(residual: Floats, reach_m: float, tight_m: float) -> Mask:
+    """The points about the densest value within reach, if they are a fair share of those."""
+    within: Mask = np.abs(residual) < reach_m
+    ordered = np.sort(residual[within])
+    if len(ordered) < _FEWEST_FOR_A_STEP:
+        return within
     count = min(max(len(ordered) // 4, _FEWEST_FOR_A_STEP), len(ordered) // 2)
     first = (ordered[count:] - ordered[:-count]).argmin()
-    return float(ordered[first + count // 2])
+    agreeing: Mask = np.abs(residual - ordered[first + count // 2]) < tight_m
+    return agreeing if agreeing.sum() >= len(ordered) / 4 else np.zeros_like(agreeing)
+
+
+def _least_height_m(surface: Surface) -> float:
+    return min(_LEAST_HEIGHT_M, surface.radius_m / 10)
