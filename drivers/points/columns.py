@@ -5,14 +5,20 @@ from contextlib import suppress
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drivers.files.headers import Names
-from drivers.files.numbers import is_number, split_unit
+from drivers.files.numbers import is_number, parse_number, split_unit
 from drivers.files.sheets import Sheet
 from drivers.points.options import COLUMN_ROLES
 from engine.errors import InputError
 
 Roles = dict[str, int]
+Figures = NDArray[np.float64]
+
+_EAST = "east, easting, este, est, leste, ost, rechtswert"
+_NORTH = "north, northing, norte, nord, hochwert"
+_UP = "elevation, elev, height, cota, elevacion, altura, altitude, hohe, up"
 
 
 def _names(names: str) -> Names:
@@ -22,6 +28,17 @@ def _names(names: str) -> Names:
 def _axis(letter: str, names: str) -> Names:
     forms = "{}, {} coord, {} coordinate, coord {}, coordenada {}, pos {}, position {}, point {}"
     return _names(f"{forms.replace('{}', letter)}, {names}")
+
+
+def _with_letter(letter: str, names: str) -> Names:
+    """Many surveyors write X for north. Where a heading has both, the word counts."""
+    return tuple(
+        both for name in _names(names) for both in (f"{letter} {name}", f"{name} {letter}")
+    )
+
+
+def _in_a_grid(names: str) -> Names:
+    return tuple(f"{kind} {name}" for kind in ("grid", "local") for name in _names(names))
 
 
 def _angle(names: str) -> Names:
@@ -34,9 +51,9 @@ NAMES: dict[str, Names] = {
         "id, point id, point, point name, point number, point no, pt, pt id, pt no, pid, pnt, "
         "name, punto, pto, nombre, number, numero, no, nr, num, p, label, shot"
     ),
-    "x": _axis("x", "east, easting, e, este, rechtswert"),
-    "y": _axis("y", "north, northing, n, norte, hochwert"),
-    "z": _axis("z", "elevation, elev, height, cota, elevacion, altura, el, h, rl, level, up"),
+    "x": (*_with_letter("y", _EAST), *_axis("x", _EAST), "e", *_in_a_grid(_EAST)),
+    "y": (*_with_letter("x", _NORTH), *_axis("y", _NORTH), "n", *_in_a_grid(_NORTH)),
+    "z": (*_axis("z", _UP), "el", "h", "rl", "level", *_in_a_grid(_UP), "ortho height"),
     "hz": _angle(
         "hz, ha, hz angle, horizontal angle, h angle, horizontal, har, azimuth, az, azimut, "
         "acimut, angulo horizontal, ang horizontal, ah"
@@ -54,9 +71,11 @@ NAMES: dict[str, Names] = {
     "target height": _names("target height, ht, th, hr, reflector height, altura prisma"),
 }
 POLAR = ("hz", "zenith", "slope")
+AXIS_WORDS = frozenset(_names(f"x, y, z, e, n, h, {_EAST}, {_NORTH}, {_UP}"))
 
 _JUDGED_ROWS = 2000
 _WHOLE = re.compile(r"[-+]?\d+")
+_MOST_OBLONG = 10
 # No tank is this wide in metres, but a round of horizontal angles is wider.
 _WIDEST_TANK, _FULL_CIRCLE = 150, 400
 
@@ -96,11 +115,12 @@ def _stated(sheet: Sheet, stated: tuple[str, ...]) -> Roles:
 def _headed(sheet: Sheet) -> Roles:
     roles: Roles = {}
     for role, names in NAMES.items():
-        found = next(filter(None, (sheet.matches([name]) for name in names)), [])
+        free = (set(sheet.matches([name])) - set(roles.values()) for name in names)
+        found: set[int] = next(filter(None, free), set())
         if len(found) > 1:
             raise _unclear(sheet, f"{len(found)} columns are headed {role}")
         if found:
-            roles[role] = found[0]
+            roles[role] = found.pop()
     if "z" not in roles and "x" in roles and not set(POLAR) <= roles.keys():
         spare = [n for n in _figures(sheet) if n not in roles.values() and n > roles["x"]]
         if spare:
@@ -122,36 +142,67 @@ def _figures(sheet: Sheet) -> dict[int, list[str]]:
 
 
 def _guessed(sheet: Sheet) -> Roles:
-    """An optional name, then x, y, z; any further numbers are whole: codes, intensity, colours."""
+    """An optional name and code, then x, y and perhaps z, then codes, intensities or the like."""
     figures = _figures(sheet)
+    values = {column: _roughly(cells) for column, cells in figures.items()}
+    whole = {column for column, cells in figures.items() if all(map(_WHOLE.fullmatch, cells))}
     columns = list(figures)
-    whole = [all(map(_WHOLE.fullmatch, figures[column])) for column in columns]
     roles: Roles = {} if 0 in figures else {"id": 0}
-    if len(columns) >= 3 and whole[0] and _counts_points(figures[columns[0]], whole):
-        if len(columns) == 3:
-            raise _unclear(sheet, "the first number may be a point's name or its x", "x,y,z")
-        roles, columns, whole = {"id": columns[0]} | roles, columns[1:], whole[1:]
+    if len(columns) >= 3 and columns[0] in whole and _names_points(sheet, values, whole):
+        roles = {"id": columns.pop(0)} | roles
+        if len(columns) >= 4 and columns[0] in whole and whole.isdisjoint(columns[1:4]):
+            del columns[0]  # a numeric code
     if len(columns) < 2:
         raise _unclear(sheet, "this is no known instrument's format, and no list of coordinates")
-    if not all(whole[3:]) or (len(columns) > 3 and all(whole[:3]) and not roles):
+    place = [values[column] for column in columns[:3]]
+    further = [values[column] for column in columns[3:] if column not in whole]
+    all_whole = len(columns) > 3 and whole.issuperset(columns[:3]) and not roles
+    if all_whole or (further and not _are_attributes(further, place)):
         raise _unclear(sheet, f"there are {len(figures)} columns of numbers and no header")
-    if len(columns) >= 3 and _looks_polar(sheet, [(n, figures[n]) for n in columns[:3]]):
+    if len(place) == 3 and _looks_polar(place):
         example = ",".join([*roles, *POLAR])
         raise _unclear(sheet, "the figures may be angles and distances, or coordinates", example)
     return roles | dict(zip("xyz", columns, strict=False))
 
 
-def _counts_points(cells: list[str], whole: list[bool]) -> bool:
+def _roughly(cells: list[str]) -> Figures:
+    """Good enough to judge a column by. Reading it settles the decimal mark properly."""
+    values = np.zeros(len(cells))
+    for index, cell in enumerate(cells):
+        with suppress(InputError):
+            values[index] = parse_number(cell, "," if cell[-4:-3] == "," else ".")
+    return np.clip(values, -1e12, 1e12)
+
+
+def _names_points(sheet: Sheet, values: dict[int, Figures], whole: set[int]) -> bool:
     """Whole numbers are names if they count up, or if the coordinates after them have decimals."""
-    steps = np.diff([float(cell) for cell in cells])
+    first, *rest = values
+    steps = np.diff(values[first])
     counts_up = len(steps) > 0 and (steps == 1).mean() > 0.5
-    return bool(counts_up or (len(whole) > 3 and not all(whole[1:4])))
-
-
-def _looks_polar(sheet: Sheet, columns: list[tuple[int, list[str]]]) -> bool:
-    with suppress(InputError):
-        values = [np.array([sheet.number(cell, n) for cell in cells]) for n, cells in columns]
-        in_range = all(column.min() >= 0 and column.max() <= _FULL_CIRCLE for column in values)
-        spans = [np.ptp(np.quantile(column, [0.1, 0.9])) for column in values]
-        return in_range and max(spans) > _WIDEST_TANK
+    if len(rest) > 2:
+        return bool(counts_up or not whole.issuperset(rest[:3]))
+    # Three numbers are a name, x and y only if the last two go round something.
+    rises = len(steps) > 1 and (steps > 0).all() and whole.isdisjoint(rest)
+    if (counts_up or rises) and _is_plan(*(values[column] for column in rest)) and len(steps) > 3:
+        return True
+    if counts_up:
+        raise _unclear(sheet, "the first number may be a point's name or its x", "x,y,z")
     return False
+
+
+def _are_attributes(further: list[Figures], place: list[Figures]) -> bool:
+    """Intensities, normals and deviations stay within 1, and a pole's height stays the same."""
+    return _is_plan(*place[:2]) and all(np.abs(own).max() <= 1 or not _span(own) for own in further)
+
+
+def _is_plan(x: Figures, y: Figures) -> bool:
+    return _span(x) / _MOST_OBLONG < _span(y) < _span(x) * _MOST_OBLONG
+
+
+def _looks_polar(place: list[Figures]) -> bool:
+    in_range = all(column.min() >= 0 and column.max() <= _FULL_CIRCLE for column in place)
+    return in_range and max(map(_span, place)) > _WIDEST_TANK
+
+
+def _span(column: Figures) -> float:
+    return float(np.ptp(np.quantile(column, [0.1, 0.9])))

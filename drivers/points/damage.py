@@ -40,6 +40,15 @@ class Damage:
         raise InputError("\n".join([*lines, cure]), "skip_damaged")
 
 
+def record_lines(lines: list[str], trace: re.Pattern[str]) -> Iterator[tuple[int, str]]:
+    """Numbered lines, without comments or a title: first lines that hold no trace of a record."""
+    begun = False
+    for line_number, raw in enumerate(lines, 1):
+        line = raw.strip("\t\x02\x03\x04").lstrip()
+        if line and not line.startswith("!") and (begun := begun or bool(trace.search(line))):
+            yield line_number, line
+
+
 def number(field: str) -> float | None:
     """A field of an instrument's record. A blank one has no value."""
     text = field.strip()

@@ -16,14 +16,21 @@ Given = tuple[float | None, float | None, float | None]
 _GRID = 0
 _NO_POLAR = (math.nan, math.nan, math.nan)
 _FARTHEST_M = 1e9
+_AGREEING_M = 0.02
 
 
 @dataclass
 class _SetUp:
     name: str
-    frame: int
+    own_frame: int
+    in_grid: bool = False
     place: Place | None = None
     orientation_rad: float = 0.0
+    contradicted: bool = False  # stored coordinates lie elsewhere than its shots would put them
+
+    @property
+    def frame(self) -> int:
+        return _GRID if self.in_grid else self.own_frame
 
 
 @dataclass
@@ -43,7 +50,7 @@ class FieldBook:
         self.target_height_m = 0.0
         self.warnings: list[str] = []
         self._swap_xy = swap_xy
-        self._set_ups = [_SetUp("", frame=1)]
+        self._set_ups = [_SetUp("", own_frame=1)]
         self._points: list[_Point] = []
         self._sightings: list[Sighting] = []
         self._known: dict[str, Place] = {}
@@ -68,7 +75,7 @@ class FieldBook:
         # Two stations at the same round coordinates were both left at the instrument's default.
         first = next(other for other in self._set_ups if other.place == here.place)
         if first.name == here.name or place[0] % 100 or place[1] % 100:
-            here.frame = _GRID
+            here.in_grid = True
 
     def orient(self, azimuth_rad: float | None, reading_rad: float | None) -> None:
         """A backsight, whose azimuth the circle read as `reading_rad`."""
@@ -76,7 +83,7 @@ class FieldBook:
         if azimuth_rad is not None:
             here.orientation_rad = azimuth_rad - (reading_rad or 0.0)
             if here.place is None and here.name in self._known:
-                here.place, here.frame = self._known[here.name], _GRID
+                here.place, here.in_grid = self._known[here.name], True
 
     def shot(self, point_id: str, polar: Given, *, reduced: bool = False) -> None:
         """Hz, zenith angle and slope distance. `reduced`: already oriented, and mark to mark."""
@@ -108,8 +115,13 @@ class FieldBook:
         if shot is None or shot.id != point_id:
             self._points.append(_Point(point_id, place, _NO_POLAR, self._set_ups[-1], stored=True))
         elif any(given):  # zeros stand for coordinates that were never computed
+            shot.set_up.contradicted |= math.dist(shot.xyz[:2], place[:2]) > _AGREEING_M
             shot.xyz = (place[0], place[1], shot.xyz[2] if math.isnan(place[2]) else place[2])
             shot.stored = True
+
+    def was_just_shot(self, point_id: str) -> bool:
+        """Some files follow a shot with the same shot in another form."""
+        return self._last_shot is not None and self._last_shot.id == point_id
 
     def control(self, point_id: str, given: Given) -> None:
         """A known mark, which is no surveyed point but may become a station."""
@@ -164,7 +176,7 @@ class FieldBook:
         if self._sightings:
             doubts.append(f"records with angles only, which give no point: {len(self._sightings)}")
         if len(frames := set(map(_frame_of, self._points))) > 1:
-            doubts.append(f"x, y and z are in {len(frames)} frames: not every station has a place")
+            doubts.append(f"x, y and z are in {len(frames)} frames that the file does not tie")
         by_set_up = defaultdict(list)
         for point in self._points:
             if point.stored and point.polar is not _NO_POLAR:
@@ -177,7 +189,10 @@ class FieldBook:
 
 def _frame_of(point: _Point) -> int:
     """Coordinates are in the grid, unless they were computed from a station that is not."""
-    return _GRID if point.stored and point.set_up.place is None else point.set_up.frame
+    set_up = point.set_up
+    if point.stored:
+        return _GRID if set_up.place is None else set_up.frame
+    return set_up.own_frame if set_up.contradicted else set_up.frame
 
 
 def _is_mirrored(points: list[_Point]) -> bool:

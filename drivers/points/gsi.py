@@ -2,7 +2,7 @@
 
 import re
 
-from drivers.points.damage import Damage, number
+from drivers.points.damage import Damage, number, record_lines
 from drivers.points.field_book import FieldBook, Given
 from drivers.points.gsi_words import Word, split_words
 from drivers.points.options import PointOptions
@@ -14,6 +14,7 @@ SIGNATURE = re.compile(
     r"^[ \x02]*\*?\d\d[\d.]{4}[-+]([^\n,;\t]{8}){1,2}( +\d\d[\d.]{4}[-+]| *$)",
     re.MULTILINE | re.ASCII,
 )
+_TRACE = re.compile(r"[\d.]{6}[-+]|[-+]\d{8}")
 
 _ID, _STATION_ID, _HZ, _ZENITH, _SLOPE, _LEVEL, _RISE = 11, 16, 21, 22, 31, 32, 33
 _CODE, _FIRST_FIELD, _SECOND_FIELD = 41, 42, 43
@@ -48,13 +49,10 @@ class _Block:
 
 def read(lines: list[str], book: FieldBook, damage: Damage, options: PointOptions) -> None:
     station: Given | None = None
-    for line_number, raw in enumerate(lines, 1):
-        line = raw.strip(" \t\x02\x03\x04")
-        if not line or line.startswith("!"):
-            continue
+    for line_number, line in record_lines(lines, _TRACE):
         with damage.at(line_number):
             block = _Block(line)
-            if block.has(_CODE):
+            if block.has(_CODE) and not block.has(_HZ, *_TARGET, *_STATION):
                 _code_block(block, book)
                 continue
             station = _station(block, book, station)
@@ -83,7 +81,7 @@ def _heights(block: _Block, book: FieldBook) -> None:
 def _point(block: _Block, book: FieldBook, point_id: str) -> None:
     hz, zenith, slope = block.angle(_HZ), block.angle(_ZENITH), block.length(_SLOPE)
     place = block.place(_TARGET)
-    if not block.has(_SLOPE):
+    if not block.has(_SLOPE) or (zenith is None and block.has(_LEVEL) and block.has(_RISE)):
         zenith, slope = from_horizontal(block.length(_LEVEL), block.length(_RISE), zenith)
     if hz is not None and zenith is not None and slope:
         book.shot(point_id, (hz, zenith, slope))

@@ -16,8 +16,9 @@ _ANGLE_STEPS = {"2": GON / 1e5, "3": DEGREE / 1e5, "5": MIL / 1e4}
 _SEXAGESIMAL = "4"
 
 _HEAD = re.compile(r" \d\d[\d.]{4}[-+]", re.ASCII)
+_CORRECTIONS = r"(?<=51[\d.]{4}[-+])\d{1,15}[-+]\d{1,15}"  # two numbers, of widths that vary
 _WORDS = {
-    width: re.compile(rf"(\d\d[\d.]{{4}})([-+])(.{{{width}}})(?: +|$)", re.ASCII)
+    width: re.compile(rf"(\d\d[\d.]{{4}})([-+])({_CORRECTIONS}|.{{{width}}})(?: +|$)", re.ASCII)
     for width in (8, 16)
 }
 _DIGITS = re.compile(r" *\d+", re.ASCII)
@@ -67,7 +68,7 @@ class Word:
 
 def split_words(line: str) -> list[Word]:
     """The words of one block. Text may hold blanks, so words are cut by their width."""
-    line = line.strip()
+    line = line.lstrip().rstrip("\r\n")
     body = line.removeprefix("*")
     reached = 0
     for width in (16,) if line.startswith("*") else (8, 16):

@@ -19,20 +19,23 @@ SIGNATURE = re.compile(r"_\+[^\n]{0,20}_ (\?[-+]\d{8}|[<Wx][-+\d])|_'[^\n]{0,20}
 _STX, _ETX, _EOT = "\x02", "\x03", "\x04"
 _LOST = "\0"
 _BLOCK_LENGTH = 132
+_LENGTH_UNITS = {"m": 1.0, "f": FOOT_M}
 _RECORD = re.compile(r"_['+].*?(?=_['+]|\Z)", re.DOTALL)
-_FIELD = re.compile(r"_( .|['()+*,])(.*?)(?=_[ '()+*,]|\Z)", re.DOTALL)
-_SLOPE = re.compile(r"([-+]\d{8})([mf])(\d{7})([-+]\d{7})([dgm])[-+]\d{8}.{9}(\d{3})", re.ASCII)
-_ANGLES = re.compile(r"(\d{7})([-+]\d{7})[^dgm]*([dgm]).*", re.ASCII)
-_BOTH = re.compile(
-    r"([-+]\d{8})(.).(\d{7})(.)([-+]\d{7})(.)([-+]\d{10})([-+]\d{10})([-+]\d{10}).*", re.ASCII
-)
+_FIELD = re.compile(r"_( .|[?'()+*,])(.*?)(?=_[ ?'()+*,]|\Z)", re.DOTALL)
+# A further digit in a length or an angle is a further decimal.
+_POLAR = r"([-+]\d{8,9})([mf])(\d{7,8})([-+]\d{7,8})([dgm])"
+_SLOPE = re.compile(_POLAR + r"[-+]\d{8,9}.{9,12}(\d{3})", re.ASCII)
+_BOTH = re.compile(_POLAR + r"([-+]\d{9,11})" * 3 + r"(?:\D.*)?", re.ASCII)
+_ANGLES = re.compile(r"(\d{7,8})([-+]\d{7,8})[^dgm]*([dgm]).*", re.ASCII)
 _COORDINATE = re.compile(r"([-+]?\d+)([mf]?)\d{0,3}", re.ASCII)
+_NO_CHECKSUM = "000"  # as Topcon's office software writes it
 
 
 def read(lines: list[str], book: FieldBook, damage: Damage, options: PointOptions) -> None:
     parts = _unframed(lines, damage)
     ends = list(accumulate(map(len, parts)))
-    unit_m = FOOT_M if re.search(r"_ [?W][-+]\d{8}f", stream := "".join(parts)) else 1.0
+    stream = "".join(parts).rstrip("_ ")
+    unit_m = FOOT_M if re.search(r"_ [?W][-+]\d{8,9}f", stream) else 1.0
     for record in _RECORD.finditer(stream):
         if _LOST not in record[0]:
             with damage.at(bisect_right(ends, record.start()) + 1):
@@ -84,27 +87,30 @@ def _record(fields: list[tuple[str, str]], book: FieldBook, unit_m: float) -> No
 
 def _measurement(name: str, tag: str, text: str, book: FieldBook) -> None:
     if tag == "?" and (match := _SLOPE.fullmatch(text)):
-        slope, length_unit, zenith, hz, unit, checksum = match.groups()
-        if checksum != _checksum(tag + text[:-3]):
+        if match[6] not in (_checksum(tag + text[:-3]), _NO_CHECKSUM):
             raise InputError(f"the checksum of point {name[:20]!r} is wrong")
-        book.shot(name, (_angle(hz, unit), _angle(zenith, unit), _length(slope, length_unit)))
+        book.shot(name, _polar(match))
     elif tag == "<" and (match := _ANGLES.fullmatch(text)):
         book.shot(name, (_angle(match[2], match[3]), _angle(match[1], match[3]), None))
     elif tag == "W" and (match := _BOTH.fullmatch(text)):
-        polar, place = _polar_and_place(match)
-        book.shot(name, polar)
-        if polar[2]:
-            book.coordinates(name, place)
+        book.shot(name, _polar(match))
+        if int(match[1]):
+            north, east, height = (int(digits) * _step_m(match) for digits in match.groups()[5:])
+            book.coordinates(name, (east, north, height))
     else:
         raise InputError(f"the measurement of point {name[:20]!r} is cut short or of unknown form")
 
 
-def _polar_and_place(match: re.Match[str]) -> tuple[Given, Given]:
-    slope, length_unit, zenith, after_zenith, hz, after_hz, *place = match.groups()
-    unit = after_hz if after_hz in "dgm" else after_zenith
-    north, east, height = (_length(digits, length_unit) for digits in place)
-    polar = _angle(hz, unit), _angle(zenith, unit), _length(slope, length_unit)
-    return polar, (east, north, height)
+def _polar(match: re.Match[str]) -> Given:
+    slope, _, zenith, hz, unit = match.groups()[:5]
+    if not len(slope) - 2 == len(zenith) == len(hz) - 1:
+        raise InputError("a distance or an angle has a digit too many or too few")
+    return _angle(hz, unit), _angle(zenith, unit), int(slope) * _step_m(match)
+
+
+def _step_m(match: re.Match[str]) -> float:
+    """The slope distance has a sign and five whole digits; coordinates share its decimals."""
+    return _LENGTH_UNITS[match[2]] / 10.0 ** (len(match[1]) - 6)
 
 
 def _coordinate(text: str | None, unit_m: float) -> float | None:
@@ -112,16 +118,10 @@ def _coordinate(text: str | None, unit_m: float) -> float | None:
         return None
     if len(text) > 20 or not (match := _COORDINATE.fullmatch(text)):
         raise InputError(f"{text[:20]!r} is not a coordinate")
-    return _length(match[1], match[2]) if match[2] else int(match[1]) / 1000 * unit_m
-
-
-def _length(digits: str, unit: str) -> float:
-    return int(digits) / 1000 * (FOOT_M if unit == "f" else 1)
+    return int(match[1]) / 1000 * _LENGTH_UNITS.get(match[2], unit_m)
 
 
 def _angle(digits: str, unit: str) -> float:
-    if unit not in "dgm":
-        raise InputError(f"{unit!r} is not a unit of angle")
-    if unit == "d":
-        return packed_dms(f"{digits[:-4]}.{digits[-4:]}")
-    return int(digits) * (GON / 1e4 if unit == "g" else MIL / 1e3)
+    whole = len(digits) - len(digits.lstrip("+-")) + (4 if unit == "m" else 3)
+    text = f"{digits[:whole]}.{digits[whole:]}"
+    return packed_dms(text) if unit == "d" else float(text) * (GON if unit == "g" else MIL)

@@ -38,6 +38,7 @@ class _Job:
         self._unit_m = 1.0
         self._named_by = ""
         self._name = ""
+        self._last_keyword = ""
 
     def take(self, keyword: str, fields: list[str]) -> None:
         if len(fields) < _FEWEST_FIELDS.get(keyword, 0):
@@ -47,7 +48,8 @@ class _Job:
             self._named_by, self._name = keyword, first
             self._naming(second, third)
         elif keyword in ("SD", "HV", "HD"):
-            self._book.shot(self._name, self._polar(keyword, first, second, third))
+            if keyword != "HD" or self._last_keyword != "SD":  # else the same shot, reduced
+                self._book.shot(self._name, self._polar(keyword, first, second, third))
         elif keyword == "XYZ":
             self._place((self._length(first), self._length(second), self._length(third)))
         elif keyword == "NEZ":
@@ -58,6 +60,7 @@ class _Job:
             if first[:1] not in _LENGTHS or second[:1] not in _ANGLES:
                 raise InputError("the units are not M or F, then D or G; mend them", "angle_unit")
             self._unit_m, self._angle_unit = _LENGTHS[first[0]], _ANGLES[second[0]]
+        self._last_keyword = keyword
 
     def _naming(self, second: str, third: str) -> None:
         if self._named_by == "STN":

@@ -1,17 +1,16 @@
 """Lists of coordinates or of polar shots, in CSV, text or xlsx."""
 
-import math
 import re
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from drivers.files.numbers import is_number
+from drivers.files.numbers import is_ambiguous, is_number
 from drivers.files.options import FileOptions
 from drivers.files.rows import Row
 from drivers.files.sheets import Sheet, parse_sheet
-from drivers.points.columns import NAMES, POLAR, Roles, roles_of
+from drivers.points.columns import AXIS_WORDS, NAMES, POLAR, Roles, roles_of
 from drivers.points.damage import Damage
 from drivers.points.field_book import FieldBook
 from drivers.points.options import PointOptions
@@ -33,7 +32,8 @@ def read_list(data: bytes, source: str, options: PointOptions) -> PointSet:
     sheet = parse_sheet(data, source, list(NAMES.values()), stated)
     columns = _Columns(sheet, roles_of(sheet, options.columns), options)
     damage = Damage(sheet.name, options.skip_damaged)
-    if set(POLAR) <= columns.roles.keys():
+    placed = set("xyz") <= columns.roles.keys()
+    if set(POLAR) <= columns.roles.keys() and not (placed and columns.has_bare_angles()):
         book = FieldBook(options.swap_xy)
         _read_shots(columns, book, damage)
         skipped, points = damage.settle(), book.point_set(source, "polar list")
@@ -55,7 +55,7 @@ class _Columns:
         self.roles = roles
         self._options = options
         lengths = [role for role in roles if role in _LENGTHS]
-        self._units = {role: sheet.unit(roles[role], Dimension.LENGTH) for role in lengths}
+        self._units = {role: _length_unit(sheet, roles[role]) for role in lengths}
         headed = list({unit.scale: unit for unit in self._units.values() if unit}.values())
         stated = unit_named(options.length_unit or "m", Dimension.LENGTH)
         # A header may give its unit once, as in "x, y, z (mm)".
@@ -78,9 +78,7 @@ class _Columns:
     def length(self, row: Row, role: str) -> float | None:
         if (cell := self.text(row, role)) in _BLANKS:
             return None
-        value = self.sheet.quantity(
-            cell, self.roles[role], Dimension.LENGTH, self.length_unit(role)
-        )
+        value = self._quantity(cell, role, Dimension.LENGTH, self.length_unit(role))
         if not abs(value) < _FARTHEST_M:
             raise InputError(f"{cell[:30]} is too large for {role}")
         return value
@@ -97,7 +95,17 @@ class _Columns:
             cure = "give --angle-unit deg, gon, dms, mil or rad"
             raise InputError(f"the angles have no unit; {cure}", "angle_unit")
         unit = unit_named(name, Dimension.ANGLE) if name else None
-        return self.sheet.quantity(cell, self.roles[role], Dimension.ANGLE, unit)
+        return self._quantity(cell, role, Dimension.ANGLE, unit)
+
+    def has_bare_angles(self) -> bool:
+        return not self._angle_unit("hz") and is_number(self.text(next(self.sheet.rows()), "hz"))
+
+    def _quantity(self, cell: str, role: str, dimension: Dimension, unit: Unit | None) -> float:
+        try:
+            return self.sheet.quantity(cell, self.roles[role], dimension, unit)
+        except InputError as error:
+            # An unproven decimal mark is the whole file's fault, and no line's.
+            raise InputError(str(error), "decimal" if is_ambiguous(cell) else None) from None
 
     def _angle_unit(self, role: str) -> str | None:
         """The option comes first: a heading's ° does not tell decimal degrees from DDD.MMSS."""
@@ -107,6 +115,13 @@ class _Columns:
         if _DMS_HEADING.search(heading.text):
             return "dms"
         return (heading.unit if heading.name else "") or None
+
+
+def _length_unit(sheet: Sheet, column: int) -> Unit | None:
+    """In "X (East)" and "Northing (Y)", the brackets hold no unit."""
+    if column < len(sheet.headings) and sheet.headings[column].unit.lower() in AXIS_WORDS:
+        return None
+    return sheet.unit(column, Dimension.LENGTH)
 
 
 def _read_shots(columns: _Columns, book: FieldBook, damage: Damage) -> None:
@@ -140,15 +155,24 @@ def _read_coordinates(columns: _Columns, damage: Damage, source: str) -> PointSe
                 names = sheet.texts(roles["id"]) if "id" in roles else None
                 if _SUMMARIES.isdisjoint(map(str.lower, names or ())):
                     return PointSet(source, "coordinate list", xyz, names)
+    if "z" in roles and _is_left_empty(sheet, roles["z"]):
+        axes.remove("z")
     places, ids = [], []
     for count, row in enumerate(sheet.rows(), 1):
         with damage.at(row.line):
             point_id, place = columns.name(row, count), [columns.length(row, r) for r in axes]
-            if None in place:
+            # A row that stops before its height may have been cut, unlike one with a gap there.
+            if None in place[:2] or (None in place and len(row.cells) <= roles["z"]):
                 raise InputError(f"{axes[place.index(None)]} is missing")
-            places.append([*place, math.nan][:3])
+            places.append([*place, None][:3])
             ids.append(point_id)
     return PointSet(source, "coordinate list", np.array(places, dtype=float).reshape(-1, 3), ids)
+
+
+def _is_left_empty(sheet: Sheet, column: int) -> bool:
+    """Under a header that begins with a comment's mark, the rows only seem one cell short."""
+    marked = bool(sheet.headings) and sheet.headings[0].text in ("#", "//")
+    return not marked and all(cell in _BLANKS for cell in sheet.texts(column))
 
 
 def _miscount(sheet: Sheet, count: int) -> list[str]:

@@ -3,7 +3,7 @@
 import math
 import re
 
-from drivers.points.damage import Damage, number, scaled
+from drivers.points.damage import Damage, number, record_lines, scaled
 from drivers.points.field_book import FieldBook, Given
 from drivers.points.options import PointOptions
 from drivers.points.polar import angle_in, from_horizontal
@@ -12,6 +12,7 @@ from engine.units import FOOT_M
 
 NAME = "Trimble M5"
 SIGNATURE = re.compile(r"^\W?For[ _]M5\|", re.MULTILINE | re.IGNORECASE)
+_TRACE = re.compile(r"\|")
 
 _ANGLES = {"gon": "gon", "grd": "gon", "deg": "deg", "mil": "mil", "dms": "dms"}
 _LENGTHS = {"m": 1.0, "ft": FOOT_M}
@@ -60,9 +61,8 @@ class _Values:
 
 def read(lines: list[str], book: FieldBook, damage: Damage, options: PointOptions) -> None:
     job = _Job(book)
-    for line_number, raw in enumerate(lines, 1):
-        line = raw.strip(" \t\x02\x03\x04")
-        if not line or line.startswith("!") or line == "END":
+    for line_number, line in record_lines(lines, _TRACE):
+        if line.rstrip() == "END":
             continue
         with damage.at(line_number):
             blocks = line.split("|")
@@ -116,7 +116,10 @@ class _Job:
 
     def _place(self, values: _Values) -> Given:
         east, north = ("X", "Y") if self._y_is_north else ("Y", "X")
-        return values.length(east, "E"), values.length(north, "N"), values.length("Z")
+        # Small letters stand for a local system.
+        axes = (east, east.lower(), "E", "e"), (north, north.lower(), "N", "n"), ("Z", "z")
+        x, y, z = (values.length(*types) for types in axes)
+        return x, y, z
 
 
 def _polar(values: _Values) -> Given:

@@ -18,6 +18,7 @@ from engine.errors import InputError
 # Each has a NAME, a SIGNATURE that the start of its files holds, and a function `read`.
 _INSTRUMENTS = (sdr, m5, gts7, gts210, gsi)
 _HEAD_BYTES = 16_384
+_END_MARK = re.compile(r"\n(end|eof|end of (file|data|job))[\s\x03\x04]*\Z", re.IGNORECASE)
 _AS_FOUND = PointOptions()
 
 
@@ -45,7 +46,8 @@ def parse_points(data: bytes, source: str, options: PointOptions = _AS_FOUND) ->
     book, damage = FieldBook(options.swap_xy), Damage(source, options.skip_damaged)
     if options.length_unit or options.columns:
         book.warnings.append(f"--unit and --columns do not apply to {instrument.NAME} files")
-    instrument.read(_instrument_text(data).split("\n"), book, damage, options)
+    lines = _END_MARK.sub("", _instrument_text(data).replace("\x1a", "")).split("\n")
+    instrument.read(lines, book, damage, options)
     skipped, points = damage.settle(), book.point_set(source, instrument.NAME)
     return replace(points, warnings=(*skipped, *points.warnings))
 
@@ -66,4 +68,4 @@ def _instrument_text(data: bytes) -> str:
     try:
         return decode(data, "")
     except InputError:
-        return re.sub(r"\r*\n|\r", "\n", data.decode("latin-1").replace("\0", "").rstrip("\x1a"))
+        return re.sub(r"\r*\n|\r", "\n", data.decode("latin-1").replace("\0", ""))

@@ -7,12 +7,15 @@ from dataclasses import dataclass
 from drivers.points.damage import Damage, scaled
 from drivers.points.field_book import FieldBook, Given
 from drivers.points.options import PointOptions
-from drivers.points.polar import angle_in
+from drivers.points.polar import angle_in, from_horizontal
 from engine.errors import InputError
 from engine.units import FOOT_M
 
 NAME = "Sokkia SDR"
-SIGNATURE = re.compile(r"^\x02?00[A-Z]{2}SDR ?[23]", re.MULTILINE)
+# Records alone count too: as their ids and numbers touch, they would be misread as a list.
+SIGNATURE = re.compile(
+    r"^\x02?(00[A-Z]{2}SDR ?[23]|0[89](KI|TP|CO|MC|F1|F2)[^,;\t\n]{60})", re.MULTILINE
+)
 
 _ANGLE_FLAGS = {"1": "deg", "2": "gon", "3": "mil", "4": "mil"}
 _LENGTH_FLAGS = {"1": 1.0, "2": FOOT_M, "3": 1200 / 3937}
@@ -25,11 +28,12 @@ _FROM_HORIZON = re.compile(r"01.{47}[1-3]2(\s|$|-?\d\.)")
 class _Job:
     id_width: int
     number_width: int
-    angle_unit: str
+    angle_unit: str | None
     unit_m: float
     east_first: bool
     clockwise: bool
     from_horizon: bool = False
+    shot_from: str | None = None
 
     def fields(self, line: str, ids: int, numbers: int) -> list[str]:
         """Ids and numbers touch, so they are cut by column."""
@@ -43,12 +47,17 @@ class _Job:
         east, north = (first, second) if self.east_first else (second, first)
         return scaled(east, self.unit_m), scaled(north, self.unit_m), scaled(height, self.unit_m)
 
+    def angle(self, field: str) -> float | None:
+        if self.angle_unit is None:
+            raise InputError("the header gives no units; give --angle-unit", "angle_unit")
+        return angle_in(self.angle_unit, field)
+
     def hz(self, field: str) -> float | None:
-        angle = angle_in(self.angle_unit, field)
+        angle = self.angle(field)
         return angle if self.clockwise or not angle else math.tau - angle
 
     def zenith(self, field: str) -> float | None:
-        angle = angle_in(self.angle_unit, field)
+        angle = self.angle(field)
         return (
             (math.pi / 2 - angle) % math.tau if self.from_horizon and angle is not None else angle
         )
@@ -62,30 +71,25 @@ def read(lines: list[str], book: FieldBook, damage: Damage, options: PointOption
         if not line.strip(" \t\x04") or line.startswith(("\x03", "DD")):
             continue
         with damage.at(line_number):
-            if SIGNATURE.match(line):
-                job = _header(line, options)
+            if line.startswith("00") and SIGNATURE.match(line):
+                job = _header(line, options, book)
             elif job is not None:
                 _record(line, job, book)
             elif line.startswith(("08", "09")):
-                raise InputError("a point stands before the header that gives its units")
+                raise InputError("a point stands before the SDR header (00) that gives its units")
 
 
-def _header(line: str, options: PointOptions) -> _Job:
+def _header(line: str, options: PointOptions, book: FieldBook) -> _Job:
     # A long local date shifts the flags, so they are counted from the end.
     flags = line.rstrip()[-6:]
     if not (flags.isdigit() and flags[0] in _ANGLE_FLAGS and flags[1] in _LENGTH_FLAGS):
-        if options.angle_unit is None:
-            raise InputError(
-                "the header does not end in six unit flags; give --angle-unit to read the file "
-                "in metres, north before east",
-                "angle_unit",
-            )
-        flags = "111111"
+        book.warnings.append("the header gives no units; metres are assumed, north before east")
+        flags = "?11111"
     wide = line[7:9].lstrip().startswith("3")
     return _Job(
         id_width=16 if wide else 4,
         number_width=16 if wide else 10,
-        angle_unit=options.angle_unit or _ANGLE_FLAGS[flags[0]],
+        angle_unit=options.angle_unit or _ANGLE_FLAGS.get(flags[0]),
         unit_m=_LENGTH_FLAGS[flags[1]],
         east_first=flags[4] == "2",
         clockwise=flags[5] != "2",
@@ -101,25 +105,39 @@ def _record(line: str, job: _Job, book: FieldBook) -> None:
         case "02":
             name, first, second, height, instrument = job.fields(line, 1, 4)
             book.set_up(name, job.place(first, second, height))
+            job.shot_from = None
             book.instrument_height_m = scaled(instrument, job.unit_m) or 0.0
         case "03":
             book.target_height_m = scaled(job.fields(line, 0, 1)[0], job.unit_m) or 0.0
         case "07":
             _, _, azimuth, reading = job.fields(line, 2, 2)
-            book.orient(angle_in(job.angle_unit, azimuth), job.hz(reading))
+            book.orient(job.angle(azimuth), job.hz(reading))
         case "08":
             name, first, second, height = job.fields(line, 1, 3)
             if first and not second:
                 raise InputError("the record ends after its first coordinate")
             book.coordinates(name, job.place(first, second, height))
         case "09":
-            _, name, slope, zenith, hz = job.fields(line, 2, 3)
+            station, name, slope, zenith, hz = job.fields(line, 2, 3)
             if not (slope or zenith or hz):
                 raise InputError("the observation holds no value")
             polar = job.hz(hz), job.zenith(zenith), scaled(slope, job.unit_m)
+            _stand_at(station, job, book)
             book.shot(name, polar, reduced=line[2:4] == "MC")
-        case "11" if job.fields(line, 2, 2)[3]:
-            book.warnings.append("reduced observations (record 11) are not read")
+        case "11":
+            station, name, azimuth, level, rise = job.fields(line, 2, 3)
+            # With an azimuth alone, it is a backsight that was keyed in.
+            if level and rise and not book.was_just_shot(name):
+                reach = from_horizontal(scaled(level, job.unit_m), scaled(rise, job.unit_m), None)
+                _stand_at(station, job, book)
+                book.shot(name, (job.angle(azimuth), *reach), reduced=True)
+
+
+def _stand_at(station: str, job: _Job, book: FieldBook) -> None:
+    """Each observation names its station, which may change with no record of the new one."""
+    if job.shot_from not in (None, station):
+        book.set_up(station)
+    job.shot_from = station
 
 
 def _name(field: str) -> str:
