@@ -14,7 +14,7 @@ class Health:
         self.problems: dict[str, str] = {}
         self._logged: dict[str, tuple[float, str | None]] = {}
 
-    def report(self, part: str, problem: str | None) -> None:
+    def report(self, part: str, problem: str | None, *, always_log: bool = False) -> None:
         """None means that the part is well. A part that flaps is logged once a minute."""
         if problem is None:
             self.problems.pop(part, None)
@@ -25,6 +25,6 @@ class Health:
         if problem is None and logged is not None:
             log.info("%s: working again", part)
             self._logged[part] = (logged_at, None)
-        elif problem != logged and now - logged_at >= _QUIET_S:
+        elif always_log or (problem != logged and now - logged_at >= _QUIET_S):
             log.warning("%s: %s", part, problem)
             self._logged[part] = (now, problem)

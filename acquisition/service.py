@@ -4,12 +4,11 @@ import asyncio
 import logging
 import time
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-from pathlib import Path
+from contextlib import asynccontextmanager, suppress
 
 from acquisition.board import Board
-from acquisition.config.site import Site, load_site
-from acquisition.config.site_tables import SiteTables, load_site_tables
+from acquisition.config.site import Site
+from acquisition.config.site_tables import SiteTables, load_site_and_tables, load_site_tables
 from acquisition.gauging.field import Field
 from acquisition.health import Health
 from acquisition.ledger.ledger import Ledger
@@ -22,8 +21,10 @@ from acquisition.watch.alarms import Alarms
 from acquisition.watch.movements import Movements
 from acquisition.workers import run_apart
 from engine.errors import ConflictError, InnageError
-from engine.inventory.state import Observation, TankState
+from engine.inventory.state import Inventory, Observation, TankState
+from engine.quality import Quality
 
+_FAULT = "a fault in Innage; the log has the details"
 _UNGAUGED_EVERY_S = 5.0
 _FIXED_WHILE_RUNNING = ("name", "database", "state_folder", "http", "mqtt", "modbus_server")
 
@@ -41,6 +42,8 @@ class Service:
         self.tables = TableRegister(database)
         self.recorder = Recorder(database, site.history, self.health)
         self._reloading = asyncio.Lock()
+        self._faulty: set[str] = set()
+        self._traced: set[str] = set()  # tanks whose traceback is in the log
 
     async def load(self, site_tables: SiteTables) -> None:
         site, database = self.site, self.database
@@ -57,34 +60,59 @@ class Service:
         self._lay_board()
 
     async def run(self) -> None:
-        """Until cancelled. Field faults become quality; a bug stops the whole service."""
+        """Until cancelled. Field faults become quality; a bug in a part stops the service."""
         async with asyncio.TaskGroup() as tasks:
             for part in (self.field, self.recorder, self.movements, self.alarms, self.surveys):
                 tasks.create_task(part.run(), name=type(part).__name__)
             tasks.create_task(self._refresh_ungauged(), name="ungauged tanks")
 
     def observe(self, tank_id: str, observation: Observation) -> None:
-        still = self.ledger.state(tank_id, observation)
-        state = TankState(*still[:-1], self.movements.motion(still))
-        self.alarms.update(state)
+        try:
+            still = self.ledger.state(tank_id, observation)
+            state = TankState(*still[:-1], self.movements.motion(still))
+            self.alarms.update(state)
+        except Exception:
+            state = self._faulty_state(tank_id, observation)
+        else:
+            if tank_id in self._faulty:
+                self._report_faulty(self._faulty - {tank_id})
         self.recorder.add(state)
         self.board.publish(state)
+
+    def _faulty_state(self, tank_id: str, observation: Observation) -> TankState:
+        """A bug that one tank's readings meet would meet them again after every restart."""
+        if tank_id not in self._traced:
+            self._traced.add(tank_id)
+            log.exception("tank %s could not be computed", tank_id)
+        self._report_faulty(self._faulty | {tank_id})
+        state = TankState(
+            tank_id, observation.time, observation, Inventory(Quality.BAD, (_FAULT,)), None
+        )
+        with suppress(Exception):  # the bug may lie there
+            self.alarms.update(state)
+        return state
+
+    def _report_faulty(self, tank_ids: set[str]) -> None:
+        self._faulty = tank_ids
+        problem = f"{', '.join(sorted(tank_ids))}: {_FAULT}" if tank_ids else None
+        self.health.report("tanks", problem)
 
     async def reload(self) -> None:
         """Read the site file again. If it is refused, the running one stays and health says so."""
         async with self._reloading:
             try:
-                site, site_tables = await run_apart(_read_site, self.site.path)
+                site, site_tables = await run_apart(load_site_and_tables, self.site.path)
                 self._refuse_fixed_changes(site)
                 await self._take_tables(site, site_tables)
             except InnageError as error:
-                self.health.report("site file", f"not reloaded: {error}")
+                self.health.report("site file", f"not reloaded: {error}", always_log=True)
                 raise
             self.site = site
             self.recorder.settings = site.history
             for part in (self.ledger, self.movements, self.alarms, self.surveys, self.field):
                 part.reconfigure(site)
             self._lay_board()
+            self._report_faulty(self._faulty & self.board.states.keys())
             await self.ledger.save_settings()
             self.health.report("site file", None)
             log.info("reloaded %s", site.path)
@@ -121,11 +149,6 @@ class Service:
             await asyncio.sleep(_UNGAUGED_EVERY_S)
 
 
-def _read_site(path: Path) -> tuple[Site, SiteTables]:
-    site = load_site(path)
-    return site, load_site_tables(site)
-
-
 @asynccontextmanager
 async def open_service(site: Site) -> AsyncIterator[Service]:
     """Load a site's tables and stored state. Nothing is polled until `run`."""
@@ -138,3 +161,5 @@ async def open_service(site: Site) -> AsyncIterator[Service]:
         finally:
             await service.surveys.close()
             await service.recorder.flush()
+            if unstored := service.recorder.waiting:
+                log.error("%d readings could not be stored, and are lost", unstored)

@@ -6,6 +6,7 @@ import os
 import signal
 from collections.abc import Callable
 from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -23,11 +24,7 @@ async def run_apart(function: Callable[..., Result], *arguments: Any) -> Result:
     Arguments, result and errors must pickle. A process for each job gives its memory back.
     """
     async with _turns.setdefault(asyncio.get_running_loop(), asyncio.Semaphore(_AT_ONCE)):
-        context = multiprocessing.get_context("spawn")
-        ours, theirs = context.Pipe()
-        process = context.Process(target=_work, args=(theirs,), daemon=True)
-        with theirs:
-            process.start()
+        process, ours = _start()
         try:
             succeeded, outcome = await asyncio.to_thread(_exchange, ours, function, arguments)
         except (EOFError, ConnectionError):
@@ -39,6 +36,18 @@ async def run_apart(function: Callable[..., Result], *arguments: Any) -> Result:
         raise outcome
     result: Result = outcome
     return result
+
+
+def _start() -> tuple[BaseProcess, Connection]:
+    context = multiprocessing.get_context("spawn")
+    try:
+        ours, theirs = context.Pipe()
+        with theirs:
+            process = context.Process(target=_work, args=(theirs,), daemon=True)
+            process.start()
+    except OSError as error:
+        raise UnavailableError(f"cannot start a worker process: {error}") from None
+    return process, ours
 
 
 def _exchange(pipe: Connection, function: Callable[..., Any], arguments: Any) -> Any:

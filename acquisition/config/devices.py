@@ -4,11 +4,11 @@ import difflib
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo, model_validator
+from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 from acquisition.config.profiles import ModbusKeys, with_profile
 from acquisition.config.registers import DconChannel, Measured, Rtd, UnitName, ValueName
-from acquisition.config.values import Duration, Positive
+from acquisition.config.values import Duration, Name, Positive
 from drivers.links import Link, parse_link
 from drivers.modbus.blocks import address_count
 from drivers.modbus.registers import LAST_ADDRESS, size_of
@@ -30,19 +30,13 @@ _SOONEST_STALE_S = 0.5
 _LISTENED_PERIODS = 2.5  # the first line that is heard may be a fragment
 
 
-def _device_name(name: str) -> str:
-    if name != name.strip() or not name.strip(".") or not name.isprintable() or len(name) > 80:
-        raise InputError("must be 1 to 80 printable characters, with no blank at either end")
-    return name
-
-
 LinkUrl = Annotated[Link, PlainValidator(lambda url: parse_link(str(url)))]
 
 
 class Device(ModbusKeys):
     """One `[[devices]]` entry."""
 
-    name: Annotated[str, AfterValidator(_device_name)]
+    name: Name
     driver: Driver
     link: LinkUrl
     every: Duration = 1.0

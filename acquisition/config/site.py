@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field
@@ -22,7 +22,7 @@ from acquisition.config.outlets import ModbusServer, Mqtt
 from acquisition.config.stations import TotalStation
 from acquisition.config.table_source import TableSource
 from acquisition.config.toml_file import read_toml, refusal, validate
-from acquisition.config.values import RelativePath, Section, Temperature
+from acquisition.config.values import Name, RelativePath, Section, Temperature
 from acquisition.store.url import resolve_url, sqlite_file
 from engine.errors import InputError, NotFoundError
 
@@ -30,18 +30,16 @@ _BASES_C = (15.0, 20.0, (60 - 32) / 1.8)
 _MOST_SLOTS = 655  # blocks of 100 in Modbus's 65,536 addresses
 
 
-def _name(text: str) -> str:
-    if text != text.strip() or not text.strip(".") or not text.isprintable() or len(text) > 80:
-        raise InputError("must be 1 to 80 printable characters, with no blank at either end")
-    return text
-
-
 def _zone(name: object) -> ZoneInfo:
     try:
         return ZoneInfo(str(name))
     except (KeyError, ValueError, OSError):
-        nearest = difflib.get_close_matches(str(name), available_timezones(), n=1)
-        example = nearest[0] if nearest else "America/Lima"
+        zones = {zone.lower(): zone for zone in available_timezones()}
+        typed = str(name).strip().lower().replace(" ", "_")
+        if typed in zones:
+            return ZoneInfo(zones[typed])
+        nearest = difflib.get_close_matches(typed, zones, n=1)
+        example = zones[nearest[0]] if nearest else "America/Lima"
         raise InputError(f'{name!r} is not a time zone; use a name such as "{example}"') from None
 
 
@@ -60,9 +58,6 @@ def _clock_time(written: object) -> datetime.time:
     if hour is None or hour.tzinfo:
         raise InputError(f'{written!r} is not a local time of day, such as "06:00"')
     return hour
-
-
-Name = Annotated[str, AfterValidator(_name)]
 
 
 class Tank(TankInstruments, TankAccounting, TankAlarms):
@@ -133,7 +128,10 @@ class Site:
 
 def load_site(path: Path) -> Site:
     """Read and check a site file. The tables that it names are not read yet."""
-    data = read_toml(path)
+    return parse_site(read_toml(path), path)
+
+
+def parse_site(data: dict[str, Any], path: Path) -> Site:
     section = data.get("site")
     profiles = section.get("profiles") if isinstance(section, dict) else None
     profile_folder = path.parent / profiles if isinstance(profiles, str) else None

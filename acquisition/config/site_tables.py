@@ -1,8 +1,9 @@
 """Reading the tables that a site file names."""
 
+from pathlib import Path
 from typing import NamedTuple
 
-from acquisition.config.site import Site
+from acquisition.config.site import Site, load_site
 from acquisition.config.table_source import TableSource, load_table
 from acquisition.config.toml_file import refusal
 from engine.errors import InputError
@@ -34,3 +35,8 @@ def load_site_tables(site: Site) -> SiteTables:
     if faults:
         raise refusal(site.path, faults)
     return SiteTables(tables, warnings)
+
+
+def load_site_and_tables(path: Path) -> tuple[Site, SiteTables]:
+    site = load_site(path)
+    return site, load_site_tables(site)

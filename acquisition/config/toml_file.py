@@ -1,6 +1,7 @@
 """Reading a TOML file into a model, naming every fault at once."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -15,6 +16,13 @@ from engine.errors import InputError
 Model = TypeVar("Model", bound=BaseModel)
 
 _MOST_FAULTS = 25
+# By what the faulty line holds. The first that fits counts.
+_CURES = {
+    "[“”‘’]": 'use straight quotes ("), not typographic ones',
+    "[\u00a0\u202f\u200b\u3000]": "the line holds a no-break or invisible space; type it again",
+    r"\\": "write a path with /, or in single quotes",
+    "": 'text and quantities go in quotes, as in height = "1528 mm"',
+}
 _PLAINER = {
     "missing": "this key is required",
     "model_type": "must be a table of keys",
@@ -30,16 +38,15 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def parse_toml(text: str, name: Path | str) -> dict[str, Any]:
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        return tomllib.loads(text)
     except RecursionError:
         raise InputError(f"{name}: not valid TOML: brackets are nested too deeply") from None
     except ValueError as error:
-        cure = (
-            'use straight quotes ("), not typographic ones'
-            if any(quote in text for quote in "“”‘’")
-            else 'text and quantities go in quotes, as in height = "1528 mm"'
-        )
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1 if place else -1]
+        cure = next(cure for mark, cure in _CURES.items() if re.search(mark, line))
         raise InputError(f"{name}: not valid TOML: {error}; {cure}") from None
 
 

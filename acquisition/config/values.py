@@ -43,6 +43,14 @@ def _not_negative(value: float) -> float:
     return value
 
 
+def _name(text: str) -> str:
+    if unseen := next((character for character in text if not character.isprintable()), None):
+        raise InputError(f"holds the invisible character U+{ord(unseen):04X}; type it again")
+    if text != text.strip() or not text.strip(".") or len(text) > 80:
+        raise InputError("must be 1 to 80 printable characters, with no blank at either end")
+    return text
+
+
 def _beside_file(path: Path, info: ValidationInfo) -> Path:
     folder: Path = (info.context or {}).get("folder", Path())
     return folder / path
@@ -56,6 +64,8 @@ def _existing(path: Path) -> Path:
 
 Positive = AfterValidator(_positive)
 NotNegative = AfterValidator(_not_negative)
+
+Name = Annotated[str, AfterValidator(_name)]
 
 Length = Annotated[float, BeforeValidator(_parser(Dimension.LENGTH)), _written("1528 mm")]
 Area = Annotated[float, BeforeValidator(_parser(Dimension.AREA)), _written("140 m2")]

@@ -24,7 +24,11 @@ BODY = radar("tcp://127.0.0.1:5020") + tank()
         ('"127.0.0.1:0"', '"8080"', "http.listen: '8080' is not an address and a port"),
         ("sqlite:///site.db", "sqlite:///no/site.db", "site.database: there is no folder"),
         ("sqlite:///site.db", "mysql://127.0.0.1/x", "use sqlite or postgresql"),
-        ('"100 ms"', "100 ms", "line"),
+        ('"100 ms"', "100 ms", "quantities go in quotes"),
+        ('"100 ms"', "“100 ms”", "use straight quotes"),
+        ("every =", "every\u00a0=", "no-break"),
+        ('"t1.csv"', r'"C:\data\t1.csv"', "in single quotes"),
+        ("'T1'", "'T\u00a01'", "invisible character U+00A0"),
     ],
 )
 @pytest.mark.parametrize("command", ["check", "serve"])
@@ -51,6 +55,11 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
     clean = load_site(path)
     path.write_bytes(path.read_text("utf-8").replace("\n", "\r\n").encode(encoding))
     assert load_site(path) == clean
+
+
+def test_a_time_zone_may_be_typed_in_any_case(tmp_path):
+    site = load_site(write_site(tmp_path, site='timezone = "america/mexico city"'))
+    assert site.timezone.key == "America/Mexico_City"
 
 
 def test_the_database_lies_beside_the_file_wherever_the_command_runs(tmp_path):
