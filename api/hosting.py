@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import logging
 import signal
 import sys
 from collections.abc import Callable, Coroutine
@@ -12,10 +13,14 @@ from acquisition.service import Service
 from acquisition.tokens import new_secret
 from api import local_key, systemd
 from api.http.app import create_app
-from api.http.server import check_certificate, listen, serve_http
+from api.http.server import check_certificate, serve_http
+from api.listening import listen
 from engine.errors import InnageError, InputError
 
 _LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+_MOST_OPEN_FILES = 65_536
+
+log = logging.getLogger(__name__)
 
 
 async def host(service: Service, on_ready: Callable[[str], None]) -> None:
@@ -26,18 +31,20 @@ async def host(service: Service, on_ready: Callable[[str], None]) -> None:
     secret = new_secret()
     app = create_app(service, secret)
     stop, reload = _signals()
-    with listen(http.listen) as listener:
+    with listen(http.listen, "http.listen") as listener:
         local_host = _LOOPBACK_OF.get(http.listen.host, http.listen.host)
         address = http.listen._replace(host=local_host, port=listener.getsockname()[1])
         url = f"{'https' if http.certificate else 'http'}://{address}"
         with local_key.published(site, local_key.LocalKey(url, secret)):
             _tune_interpreter()
+            _allow_open_files()
             jobs = [service.run(), serve_http(app, http, listener), *_outlets(service)]
             jobs += [systemd.feed_watchdog(), _reload_when_asked(service, reload)]
             try:
                 async with asyncio.TaskGroup() as group:
                     tasks = [group.create_task(job) for job in jobs]
-                    await asyncio.sleep(0)
+                    # An outlet that cannot start fails at once, and systemd must not hear "ready".
+                    await asyncio.wait(tasks, timeout=0)
                     systemd.notify("READY=1")
                     on_ready(url)
                     await stop.wait()
@@ -88,8 +95,22 @@ def _signals() -> tuple[asyncio.Event, asyncio.Event]:
 async def _reload_when_asked(service: Service, asked: asyncio.Event) -> None:
     while await asked.wait():
         asked.clear()
-        with suppress(InnageError):  # logged, and shown by health
-            await service.reload()
+        try:
+            with suppress(InnageError):  # logged, and shown by health
+                await service.reload()
+        except Exception:
+            log.exception("the site file was not reloaded")
+
+
+def _allow_open_files() -> None:
+    """Each link takes one, and a shell's usual soft limit is 1,024."""
+    with suppress(ImportError, ValueError):  # Windows has no limit; macOS may refuse
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _MOST_OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, _MOST_OPEN_FILES)
+        if 0 <= soft < wanted:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 def _tune_interpreter() -> None:

@@ -1,14 +1,17 @@
 """How a command finds the running service: a file that only the service's user can read."""
 
 import json
+import logging
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
 from acquisition.config.site import Site
+
+log = logging.getLogger(__name__)
 
 
 class LocalKey(NamedTuple):
@@ -18,15 +21,20 @@ class LocalKey(NamedTuple):
 
 @contextmanager
 def published(site: Site, key: LocalKey) -> Iterator[None]:
+    """A full disk must not keep the service from starting, so a failure is only logged."""
     path = _path(site)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.unlink(missing_ok=True)
-    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
-        json.dump(key._asdict(), file)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.unlink(missing_ok=True)
+        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
+            json.dump(key._asdict(), file)
+    except OSError as error:
+        log.warning("commands cannot reach this service: cannot write %s: %s", path, error.strerror)
     try:
         yield
     finally:
-        path.unlink(missing_ok=True)
+        with suppress(OSError):
+            path.unlink()
 
 
 def find(site: Site) -> LocalKey | None:

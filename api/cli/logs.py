@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 
 _SYSLOG_PRIORITY = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4, logging.ERROR: 3}
 
@@ -14,10 +15,18 @@ class _Journal(logging.Formatter):
         return "\n".join(f"<{priority}>{line}" for line in super().format(record).splitlines())
 
 
+def _goes_to_journal() -> bool:
+    """A desktop's terminals inherit the variable too, so it must name this very stream."""
+    if stream := os.environ.get("JOURNAL_STREAM"):
+        status = os.fstat(sys.stderr.fileno())
+        return stream == f"{status.st_dev}:{status.st_ino}"
+    return False
+
+
 def start_logging(level: int = logging.INFO) -> None:
     handler = logging.StreamHandler()
     plain = logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z")
-    handler.setFormatter(_Journal() if "JOURNAL_STREAM" in os.environ else plain)
+    handler.setFormatter(_Journal() if _goes_to_journal() else plain)
     logging.basicConfig(level=logging.WARNING, handlers=[handler])
     for package in ("acquisition", "api", "drivers"):
         logging.getLogger(package).setLevel(level)

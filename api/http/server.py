@@ -3,16 +3,20 @@
 import asyncio
 import socket
 import ssl
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import uvicorn
 from fastapi import FastAPI
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
-from acquisition.config.http import Address, Http
-from engine.errors import InputError, UnavailableError
+from acquisition.config.http import Http
+from engine.errors import InputError
 
 MOST_CONNECTIONS = 512
+# With uvicorn's 5 s, a client that polls every 5 s would send into a closing connection.
+_KEEP_ALIVE_S = 75
 
 
 class _Server(uvicorn.Server):
@@ -22,16 +26,29 @@ class _Server(uvicorn.Server):
         yield
 
 
-def listen(address: Address) -> socket.socket:
-    family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
-    try:
-        listener = socket.create_server(address, family=family, backlog=MOST_CONNECTIONS)
-    except OSError as error:
-        cause = (error.strerror or str(error)).partition(" (")[0]
-        raise UnavailableError(f"cannot listen on {address}: {cause}; change http.listen") from None
-    # Connections inherit this. Without it a kept-alive answer can wait 40 ms for an ACK.
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return listener
+class _Connection(H11Protocol):
+    """At the limit the longest idle connection makes way, so idle ones lock nobody out.
+
+    Uvicorn counts a connection that has sent nothing, and never closes it. It is h11's, since
+    httptools loses the bodies of Java clients, which offer an h2c upgrade.
+    """
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        self._heard_at = time.monotonic()
+        if len(self.connections) >= MOST_CONNECTIONS:
+            idle = [c for c in self.connections if isinstance(c, _Connection) and c._is_idle]
+            if longest := min(idle, key=lambda each: each._heard_at, default=None):
+                self.connections.discard(longest)
+                longest.transport.abort()
+        super().connection_made(transport)
+
+    def data_received(self, data: bytes) -> None:
+        self._heard_at = time.monotonic()
+        super().data_received(data)
+
+    @property
+    def _is_idle(self) -> bool:
+        return self.cycle is None or self.cycle.response_complete
 
 
 def check_certificate(http: Http) -> None:
@@ -51,14 +68,15 @@ async def serve_http(app: FastAPI, http: Http, listener: socket.socket) -> None:
     server = _Server(
         uvicorn.Config(
             app,
-            http="h11",  # httptools loses the bodies of Java clients, which offer an h2c upgrade
+            http=_Connection,
             ws="none",
             lifespan="off",
             log_config=None,
             access_log=False,
             server_header=False,
             proxy_headers=False,
-            limit_concurrency=MOST_CONNECTIONS,
+            limit_concurrency=MOST_CONNECTIONS + 1,  # the first that is refused
+            timeout_keep_alive=_KEEP_ALIVE_S,
             timeout_graceful_shutdown=2,
             ssl_certfile=http.certificate,
             ssl_keyfile=http.private_key,

@@ -2,15 +2,14 @@
 
 import asyncio
 import logging
-import socket
 import struct
 from collections.abc import Callable
 from contextlib import closing, suppress
 
 from acquisition.config.outlets import ModbusServer
 from acquisition.service import Service
+from api.listening import listen
 from api.modbus_server.image import RegisterImage
-from engine.errors import InputError
 
 log = logging.getLogger(__name__)
 
@@ -29,16 +28,7 @@ async def serve(service: Service) -> None:
         return
     image = RegisterImage(service)
     clients = _Clients(settings, image.read)
-    try:
-        family = socket.AF_INET6 if ":" in settings.listen.host else socket.AF_INET
-        listener = socket.create_server(settings.listen, family=family)
-    except OSError as error:
-        cause = (error.strerror or str(error)).partition(" (")[0]
-        raise InputError(
-            f"{service.site.path}: modbus_server.listen: cannot listen on {settings.listen}: "
-            f"{cause}; choose another address or port"
-        ) from None
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    listener = listen(settings.listen, "modbus_server.listen")
     unsubscribe = service.board.subscribe(image.note)
     log.info("Modbus server on %s", settings.listen)
     try:

@@ -74,6 +74,6 @@ def test_a_modbus_port_in_use_ends_the_service_with_its_cause(tmp_path):
             tmp_path, f'[modbus_server]\nlisten = "127.0.0.1:{taken.getsockname()[1]}"'
         )
         done = subprocess.run([*INNAGE, "serve", site], capture_output=True, text=True, timeout=90)
-    assert done.returncode == 2
+    assert (done.returncode, "serving" in done.stderr) == (1, False)
     assert "modbus_server.listen" in done.stderr
     assert "Traceback" not in done.stderr

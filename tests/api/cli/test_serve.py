@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import signal
 import socket
 import sqlite3
@@ -12,11 +13,12 @@ from contextlib import ExitStack, closing
 import httpx2
 import pytest
 
+from api.http.server import MOST_CONNECTIONS
 from simulators.gauges import Radar
 from simulators.modbus import ModbusBus
 from simulators.probes import DconBus, DconModule
 from simulators.tank import SimulatedTank
-from tests.support.programs import INNAGE, innage, program
+from tests.support.programs import INNAGE, free_port, innage, program
 from tests.support.service import in_background, radar, running, tank, write_site
 from tests.support.waiting import wait_until
 
@@ -41,7 +43,8 @@ def gauges():
     ports = [ModbusBus({1: gauge}).serving("tcp") for gauge in (first, second)]
     with in_background(*ports, DconBus({1: DconModule(truth)}).serving("serial")) as opened:
         opened.truth, opened.first = truth, first
-        opened.body = radar(opened[0].url) + radar(opened[1].url, "radar-2")
+        opened.radar = radar(opened[0].url) + 'stale_after = "30 s"\n'  # even on a loaded machine
+        opened.body = opened.radar + radar(opened[1].url, "radar-2")
         opened.body += tank() + tank("T2", "radar-2")
         yield opened
 
@@ -154,8 +157,9 @@ def test_a_reload_keeps_unchanged_devices_and_a_bad_file_changes_nothing(tmp_pat
         wait_until(lambda: "850 has no unit" in str(served.get("/health")["problems"]))
         write_site(tmp_path, gauges.body, name="south")
         assert "name needs a restart" in served.client.post("/api/v1/site/reload").json()["detail"]
+        assert served.log.read_text().count("not reloaded") == 2
 
-        write_site(tmp_path, radar(gauges[0].url) + tank() + tank("T3"))
+        write_site(tmp_path, gauges.radar + tank() + tank("T3"))
         served.client.post("/api/v1/site/reload").raise_for_status()
         shown(served, "T3", quality="good")
         assert [each["id"] for each in served.get("/api/v1/tanks")] == ["T1", "T3"]
@@ -185,7 +189,9 @@ def test_tls_and_systemd_s_protocol(tmp_path):
         systemd.bind("")
         systemd.settimeout(60)
         address = f"@{systemd.getsockname()[1:].decode()}"
-        told = {"NOTIFY_SOCKET": address, "WATCHDOG_USEC": "200000", "JOURNAL_STREAM": "1:1"}
+        (log := tmp_path / "site.log").touch()
+        journal = f"{log.stat().st_dev}:{log.stat().st_ino}"
+        told = {"NOTIFY_SOCKET": address, "WATCHDOG_USEC": "200000", "JOURNAL_STREAM": journal}
         with running(path, env=os.environ | told) as served:
             assert {systemd.recv(100) for _ in range(3)} == {b"READY=1", b"WATCHDOG=1"}
             trusting = ssl.create_default_context(cafile=tmp_path / "cert.pem")
@@ -218,3 +224,33 @@ def test_streams_are_limited_and_an_h2c_offer_loses_no_body(tmp_path):
                 return stream.status_code
 
         wait_until(lambda: status() == 200)
+
+
+def test_idle_connections_and_a_low_limit_on_open_files_lock_nobody_out(tmp_path):
+    def few_files():
+        resource.setrlimit(
+            resource.RLIMIT_NOFILE, (128, resource.getrlimit(resource.RLIMIT_NOFILE)[1])
+        )
+
+    with running(write_site(tmp_path), preexec_fn=few_files) as served, ExitStack() as held:
+        address = served.client.base_url.host, served.client.base_url.port
+        with served.client.stream("GET", "/api/v1/events") as events:
+            first, *_ = [
+                held.enter_context(socket.create_connection(address, 30))
+                for _ in range(MOST_CONNECTIONS + 10)
+            ]
+            assert served.get("/health")["status"] == "ok"
+            assert first.recv(1) == b""
+            served.process.terminate()
+            assert "heartbeat" in events.read().decode()  # an aborted stream would raise
+
+
+def test_it_serves_when_its_state_folder_cannot_be_written(tmp_path):
+    address = f"127.0.0.1:{free_port()}"
+    path = write_site(tmp_path, site='state_folder = "t1.csv/state"', http=f'listen = "{address}"')
+    with subprocess.Popen([*INNAGE, "serve", path], stderr=subprocess.PIPE, text=True) as process:
+        try:
+            assert any("commands cannot reach this service" in line for line in process.stderr)
+            assert httpx2.get(f"http://{address}/ready", timeout=60, trust_env=False).is_success
+        finally:
+            process.terminate()

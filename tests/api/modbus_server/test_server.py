@@ -16,7 +16,7 @@ from acquisition.service import open_service
 from api.modbus_server.register_map import ALARM_BITS, BLOCK, REGISTERS
 from api.modbus_server.server import serve
 from api.views import tank_view
-from engine.errors import InputError
+from engine.errors import UnavailableError
 from engine.watch.alarms import PRIORITIES
 from tests.support.programs import free_port, innage
 from tests.support.service import observed, radar, tank, write_site
@@ -158,7 +158,7 @@ async def test_the_allow_list(tmp_path, port, allow, admitted):
 async def test_a_port_in_use_is_a_clear_error(tmp_path, port):
     with socket.create_server(("127.0.0.1", port)):
         async with open_service(load_site(site_file(tmp_path, port))) as service:
-            with pytest.raises(InputError, match=f"127.0.0.1:{port}: Address already in use"):
+            with pytest.raises(UnavailableError, match=f"127.0.0.1:{port}: Address already in use"):
                 await serve(service)
 
 

@@ -1,0 +1,26 @@
+"""Listening sockets, for HTTP and Modbus alike."""
+
+import socket
+
+from acquisition.config.http import Address
+from engine.errors import UnavailableError
+
+# Connections inherit these. A system that lacks one goes without.
+_TCP_OPTIONS = {
+    "TCP_NODELAY": 1,  # or a kept-alive answer can wait 40 ms for an ACK
+    "TCP_USER_TIMEOUT": 60_000,  # ms; a client that vanished or stopped reading frees its place
+}
+
+
+def listen(address: Address, key: str) -> socket.socket:
+    """`key` is the site file's, for the error."""
+    family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
+    try:
+        listener = socket.create_server(address, family=family)
+    except OSError as error:
+        cause = (error.strerror or str(error)).partition(" (")[0]
+        raise UnavailableError(f"cannot listen on {address}: {cause}; change {key}") from None
+    for name, value in _TCP_OPTIONS.items():
+        if option := getattr(socket, name, None):
+            listener.setsockopt(socket.IPPROTO_TCP, option, value)
+    return listener
