@@ -86,6 +86,12 @@ async def _tank(service: ServiceDep, tank_id: Annotated[str, Path()]) -> Tank:
     return service.site.tank(name_in_path(tank_id))
 
 
+async def _known_tank_id(service: ServiceDep, tank_id: Annotated[str, Path()]) -> str:
+    """Also that of a tank which has left the site file."""
+    name = name_in_path(tank_id)
+    return name if service.tables.of_tank(name) else service.site.tank(name).id
+
+
 async def _period(
     start: Annotated[
         Instant | None, Query(alias="from", description="By default, a day before `to`.")
@@ -112,6 +118,7 @@ def _holder_of(role: Role) -> Callable[[Request], Awaitable[Caller]]:
 
 
 TankDep = Annotated[Tank, Depends(_tank)]
+KnownTankId = Annotated[str, Depends(_known_tank_id)]
 PeriodDep = Annotated[Period, Depends(_period)]
 Operator = Annotated[Caller, Depends(_holder_of("operate"))]
 Administrator = Annotated[Caller, Depends(_holder_of("administer"))]

@@ -33,6 +33,7 @@ class ServiceHealth(BaseModel):
     history: HistoryHealth | None = None
 
 
+@router.head("/health", include_in_schema=False)
 @router.get("/health")
 async def health(request: Request, service: ServiceDep) -> ServiceHealth:
     """200 for as long as live figures are served, even when degraded."""
@@ -56,6 +57,7 @@ async def health(request: Request, service: ServiceDep) -> ServiceHealth:
     )
 
 
+@router.head("/ready", include_in_schema=False)
 @router.get("/ready", response_class=PlainTextResponse)
 async def ready(service: ServiceDep) -> Response:
     """503 while the database cannot be written. A dead gauge does not make the service unready."""

@@ -11,7 +11,7 @@ from acquisition.service import Service
 from acquisition.store import history, rollups
 from acquisition.store.history import Position
 from acquisition.trends import trend_points
-from api.http.context import Period, PeriodDep, ServiceDep, TankDep
+from api.http.context import KnownTankId, Period, PeriodDep, ServiceDep
 from api.http.downloads import MEDIA_TYPES, attachment
 from api.http.oilfield import Units, in_units, key_in_units
 from api.http.routes.tanks import JSON_OR_CSV, TankFigures
@@ -44,7 +44,7 @@ class TrendFigures(TankFigures):
 async def tank_history(
     request: Request,
     service: ServiceDep,
-    tank: TankDep,
+    tank_id: KnownTankId,
     period: PeriodDep,
     points: Annotated[
         int | None, Query(ge=1, le=MOST_ROWS, description="Reduce to at most this many.")
@@ -59,27 +59,27 @@ async def tank_history(
     format: RowFormat = "json",
     units: Units = "metric",
 ) -> Response:
-    """Oldest first, with both ends of the period included."""
+    """Oldest first, with both ends of the period included. A removed tank keeps its history."""
     end = period.end + _TO_THE_MILLISECOND
-    headers = attachment(f"{tank.id}-history.csv") if format == "csv" else {}
+    headers = attachment(f"{tank_id}-history.csv") if format == "csv" else {}
     onward = None
     if points is not None:
         if limit or after:
             raise InputError("a reduced history has no pages; leave out limit and after", "points")
-        rows = await _trend(service, tank.id, period, points)
+        rows = await _trend(service, tank_id, period, points)
     else:
-        rows, onward = await _page(service, tank.id, _position(after, period), end, limit)
+        rows, onward = await _page(service, tank_id, _position(after, period), end, limit)
         if limit and onward:
             url = request.url.replace(path=request.scope["raw_path"].decode())
             url = url.include_query_params(after=f"{onward.time!r}_{onward.row_id}")
             headers["Link"], onward = f'<{url.path}?{url.query}>; rel="next"', None
         elif onward:
-            await _refuse_if_too_long(service, tank.id, onward.time, end)
+            await _refuse_if_too_long(service, tank_id, onward.time, end)
 
     async def pages(rows: Rows, onward: Position | None) -> AsyncGenerator[Rows, None]:
         yield in_units(rows, units)
         while onward:
-            rows, onward = await _page(service, tank.id, onward, end, None)
+            rows, onward = await _page(service, tank_id, onward, end, None)
             yield in_units(rows, units)
 
     if format == "json":

@@ -13,7 +13,7 @@ from acquisition.tables import IssuedTable
 from acquisition.workers import run_apart
 from api.documents.layout import Gauge, Language, Layout, Units
 from api.documents.tables import render_table
-from api.http.context import Id, Instant, ServiceDep, TankDep
+from api.http.context import Id, Instant, KnownTankId, ServiceDep, TankDep
 from api.http.downloads import download
 from api.views import iso
 from engine.errors import NotFoundError
@@ -54,10 +54,10 @@ class TablePoint(BaseModel):
 
 
 @router.get("/tanks/{tank_id}/tables")
-async def tables_of_tank(service: ServiceDep, tank: TankDep) -> list[TableIssue]:
-    """Every table ever issued for the tank, oldest first."""
-    current = service.tables.in_service(tank.id, time.time())
-    return [_issue(issued, current) for issued in service.tables.of_tank(tank.id)]
+async def tables_of_tank(service: ServiceDep, tank_id: KnownTankId) -> list[TableIssue]:
+    """The tank's past, present and coming tables, oldest first."""
+    current = service.tables.in_service(tank_id, time.time())
+    return [_issue(issued, current) for issued in service.tables.of_tank(tank_id)]
 
 
 @router.get("/tanks/{tank_id}/volume")

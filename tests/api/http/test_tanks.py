@@ -158,3 +158,21 @@ async def test_errors_are_problems(site, path, status, words):
     assert response.headers["content-type"] == "application/problem+json"
     assert response.status_code == response.json()["status"] == status
     assert words in response.json()["detail"]
+
+
+async def test_a_tank_that_leaves_the_site_file_keeps_its_history(site, tmp_path):
+    await fill_history(site, 3)
+    write_site(tmp_path)
+    await site.service.reload()
+    assert (await site.client.get(T1)).status_code == 404
+    rows = await json_of(site, f"{T1}/history", **{"from": 0})
+    assert [row["level_m"] for row in rows] == [0, 0.01, 0.02]
+    assert [table["table_id"] for table in await json_of(site, f"{T1}/tables")] == [
+        rows[0]["table_id"]
+    ]
+    assert (await site.client.get("/api/v1/tanks/T9/history")).status_code == 404
+
+
+async def test_monitors_may_ask_with_head(site):
+    for path in ("/health", "/ready"):
+        assert (await site.client.head(path)).status_code == 200
