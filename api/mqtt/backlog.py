@@ -85,8 +85,10 @@ class Backlog:
         self._thread.shutdown()
 
     async def _run(self, work: Callable[[sqlite3.Connection], Result]) -> Result:
-        # Shielded, so that work which was handed over is done even if the caller is cancelled.
-        return await asyncio.shield(asyncio.wrap_future(self._thread.submit(self._transact, work)))
+        handed_over = asyncio.wrap_future(self._thread.submit(self._transact, work))
+        # It is done even if the caller is cancelled, and a failure is then no traceback in the log.
+        handed_over.add_done_callback(asyncio.Future.exception)
+        return await asyncio.shield(handed_over)
 
     def _transact(self, work: Callable[[sqlite3.Connection], Result]) -> Result:
         try:

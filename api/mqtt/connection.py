@@ -9,8 +9,10 @@ import math
 import socket
 import ssl
 import threading
+import time
 from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import asynccontextmanager
+from itertools import islice
 from typing import NamedTuple
 
 import aiomqtt
@@ -20,6 +22,7 @@ from engine.errors import InputError
 
 TIMEOUT_S = 10.0
 _KEEPALIVE_S = 15
+_MOST_IN_FLIGHT = 100
 
 # paho logs every packet and every failure; health already tells of the failures, and only once.
 _QUIET = logging.Logger("aiomqtt", logging.CRITICAL)
@@ -36,16 +39,27 @@ class Connection(aiomqtt.Client):
     """Raises MqttError, or TimeoutError when the broker is silent."""
 
     _dialling: threading.Event | None = None  # set when paho's thread has finished connecting
+    _window = 2
 
     async def send(self, messages: Iterable[Message]) -> None:
         """In order. Returns once the broker has them all."""
-        batch = list(messages)
+        waiting = iter(list(messages))
+        while batch := list(islice(waiting, self._window)):
+            started = time.monotonic()
+            await self._send_together(batch)
+            # A radio link would never carry a full window in time, however often it was tried.
+            if time.monotonic() - started > TIMEOUT_S / 4:
+                self._window = max(1, len(batch) // 2)
+            elif len(batch) == self._window:
+                self._window = min(2 * self._window, _MOST_IN_FLIGHT)
+
+    async def _send_together(self, batch: list[Message]) -> None:
         async with asyncio.timeout(TIMEOUT_S):
             sending = (self.publish(*message) for message in batch)
             for failure in await asyncio.gather(*sending, return_exceptions=True):
                 if failure:
                     raise failure
-            if batch and batch[-1].qos == 0:
+            if batch[-1].qos == 0:
                 # QoS 0 has no receipt, but a broker answers in order, and this changes nothing.
                 await self.unsubscribe("innage/receipt")
 
@@ -113,7 +127,7 @@ class Dialler:
             clean_session=True,
             keepalive=_KEEPALIVE_S,
             timeout=math.inf,  # aiomqtt's own deadline can swallow a cancellation
-            max_inflight_messages=100,
+            max_inflight_messages=_MOST_IN_FLIGHT,
             max_queued_incoming_messages=100,
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
             logger=_QUIET,

@@ -2,6 +2,8 @@ import asyncio
 import json
 import subprocess
 import time
+from contextlib import closing, suppress
+from types import SimpleNamespace
 
 import pytest
 
@@ -189,3 +191,28 @@ async def test_a_missing_secret_is_an_error_at_start(tmp_path, broker, settings,
     with pytest.raises(InputError, match=cause):
         async with publishing(mqtt_site(tmp_path, broker, settings)):
             pass
+
+
+async def test_a_link_too_slow_for_a_whole_batch_still_carries_it(
+    tmp_path, broker, subscriber, monkeypatch
+):
+    async def copy(reader, writer, pause_s):
+        with closing(writer), suppress(OSError):
+            while data := await reader.read(1000):
+                writer.write(data)
+                await asyncio.sleep(pause_s)
+
+    async def radio(reader, writer):
+        far_reader, far_writer = await asyncio.open_connection("127.0.0.1", broker.port)
+        copying.append(asyncio.gather(copy(reader, far_writer, 0.02), copy(far_reader, writer, 0)))
+
+    copying = []
+    monkeypatch.setattr(connection, "TIMEOUT_S", 1.0)  # 50 kB, and 100 messages are 70 kB
+    async with await asyncio.start_server(radio, "127.0.0.1", 0) as server:
+        near = SimpleNamespace(url=f"mqtt://127.0.0.1:{server.sockets[0].getsockname()[1]}")
+        async with publishing(mqtt_site(tmp_path, near)) as service:
+            for number in range(120):
+                service.observe("T1", observed(time.time(), number / 100))
+            await until(lambda: levels(subscriber, HISTORY)[-1:] == [1.19])
+        await asyncio.gather(*copying)
+    assert sorted(set(levels(subscriber, HISTORY))) == [number / 100 for number in range(120)]
