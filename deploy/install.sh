@@ -5,8 +5,9 @@
 #   PYTHON=python3.12          the interpreter, 3.11 or later
 #   ROOT=/some/folder          lay the files out there, and leave users and systemd alone
 set -euo pipefail
+umask 022 # the service's user must be able to read the program
 source=$(cd "$(dirname "$0")/.." && pwd)
-root=${ROOT:-}
+root=${ROOT:+$(realpath -m "$ROOT")}
 program=$root/opt/innage
 site=$root/etc/innage/site.toml
 state=$root/var/lib/innage
@@ -21,11 +22,14 @@ install -d -m 750 "$state" "$(dirname "$site")"
 was_running=
 if [[ -z $root ]] && systemctl is-active --quiet innage; then
     was_running=yes
-    runuser -u innage -- "$program/bin/innage" backup "$site" \
-        "$state/before-upgrade-$(date +%Y%m%d-%H%M%S).db" ||
-        echo "no backup was made; with PostgreSQL, use pg_dump" >&2
     systemctl stop innage
     trap 'systemctl start innage' EXIT
+fi
+if [[ -x $program/bin/innage && -e $site ]]; then
+    as_service=(runuser -u innage --)
+    [[ -z $root ]] || as_service=(env)
+    "${as_service[@]}" "$program/bin/innage" backup "$site" \
+        "$state/before-upgrade-$(date +%Y%m%d-%H%M%S).db" || echo "no backup was made" >&2
 fi
 
 "${PYTHON:-python3}" -m venv "$program"
