@@ -63,22 +63,23 @@ def _per(tops: list[Unit], bottoms: list[Unit]) -> list[Unit]:
 
 
 _LENGTHS = [
-    *_spelt("m metre metres meter meters metro metros mt mts", 1.0),
-    *_spelt("mm millimetre millimetres millimeter millimeters milímetros", 1e-3),
-    *_spelt("cm centimetre centimetres centimeter centimeters centímetros", 1e-2),
+    *_spelt("m metre metres meter meters metro metros mt mts mtr mtrs", 1.0),
+    *_spelt("mm millimetre millimetres millimeter millimeters milímetro milímetros", 1e-3),
+    *_spelt("cm cms centimetre centimetres centimeter centimeters centímetro centímetros", 1e-2),
     *_spelt("ft foot feet pie pies '", FOOT_M),
     Unit("usft", 1200 / 3937),  # the US survey foot
     *_spelt("in ins inch inches pulg plg pulgada pulgadas \" ''", INCH_M),
 ]
 _VOLUMES = [
-    *_spelt("m3 cbm cubicmetres cubicmeters metroscúbicos kL", 1.0),
+    *_spelt("m3 cbm cubicmetre cubicmetres cubicmeter cubicmeters metroscúbicos", 1.0),
+    *_spelt("kL kilolitres kiloliters", 1.0),
     *_spelt("L lt lts ltr ltrs litre litres liter liters litro litros dm3", 1e-3),
     *_spelt("bbl bbls bl bls barrel barrels barril barriles", BARREL_M3),
-    *_spelt(
-        "gal gals gallon gallons galón galones gln usgal usgals usgallons usg galus", GALLON_M3
-    ),
-    *_spelt("impgal ukgal imperialgallons ukgallons", 0.00454609),
-    *_spelt("ft3", FOOT_M**3),
+    *_spelt("gal gals gallon gallons galón galones gln glns gls", GALLON_M3),
+    *_spelt("usgal usgals usgallon usgallons usg galus gallonsus", GALLON_M3),
+    *_spelt("impgal impgals impgallons imperialgal imperialgallons ukgal ukgallons", 0.00454609),
+    *_spelt("ft3 cuft cubicft cubicfeet piescúbicos", FOOT_M**3),
+    *_spelt("in3 cuin cubicinches", INCH_M**3),
 ]
 _DURATIONS = [
     *_spelt("s sec secs second seconds seg segundos", 1.0),
@@ -168,6 +169,10 @@ _LONGEST = 100
 
 _NUMBER = r"(?:\d+[ -]\d+/\d+|\d+/\d+|(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?)"
 _QUANTITY = re.compile(rf"([-+]?) ?({_NUMBER}) ?(.*)", re.ASCII)
+_GROUPED = re.compile(
+    r"[-+]?(?P<digits>[1-9]\d{0,2}(?P<mark>[ .,])\d{3}(?:(?P=mark)\d{3})*)"
+    r"(?:(?P<decimal>[.,])\d+)?(?![\d/.,])"
+)
 _FEET_AND_INCHES = re.compile(
     rf"([-+]?) ?(\d+) ?(?:ft\.?|feet|foot|pies?|')[ -]*({_NUMBER})"
     r" ?(?:ins?\.?|inch|inches|pulg\.?|pulgadas?|\"|'')?",
@@ -208,7 +213,7 @@ def parse_quantity(text: str, dimension: Dimension, unit: Unit | None = None) ->
         if _magnitude(inches) > 12:
             raise InputError(f"{text} has more than 12 inches after its feet")
         return float(f"{sign}1") * (float(feet) * FOOT_M + _magnitude(inches) * INCH_M)
-    match = _QUANTITY.fullmatch(text)
+    match = _QUANTITY.fullmatch(_ungrouped(text))
     if match is None or re.match(r"[.,]?\d", match[3]):
         plainly = "; leave out thousands separators" if match else ""
         raise InputError(f"{text!r} is not a number with a unit of {dimension}{plainly}")
@@ -229,6 +234,17 @@ def parse_inclination(text: str) -> float:
     if text.replace(" ", "").casefold().endswith(("/m", "/ft", "%")):
         return math.atan(parse_quantity(text, Dimension.RATIO))
     return parse_quantity(text, Dimension.ANGLE)
+
+
+def _ungrouped(text: str) -> str:
+    """Drop thousands separators that can be nothing else: 1 528, 1,528.5 or 1.528.000."""
+    if (match := _GROUPED.match(text)) is None:
+        return text
+    digits, mark, decimal = match["digits"], match["mark"], match["decimal"]
+    if mark == decimal or not (mark == " " or decimal or digits.count(mark) > 1):
+        return text
+    # The decimal mark is now proved, or follows more than three digits.
+    return text.replace(digits, digits.replace(mark, ""), 1)
 
 
 def _magnitude(number: str) -> float:

@@ -4,15 +4,20 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from drivers.charts import vocabulary
 from drivers.charts.options import GaugedBy
-from drivers.files.numbers import is_number, split_unit
+from drivers.files.numbers import is_ambiguous, is_number, mark_by_order, split_unit
+from drivers.files.rows import Row, is_figure
 from drivers.files.sheets import Sheet, is_blank
 from engine.errors import InputError
-from engine.units import INCH_M, Dimension, Unit, parse_quantity, unit_named
+from engine.units import GALLON_M3, INCH_M, Dimension, Unit, parse_quantity, unit_named
 
 INCHES = Unit("in", INCH_M)
 
-_BARE_FRACTION = re.compile(r"[-\d /½¼¾⅛⅜⅝⅞]+")
+BARE_FRACTION = re.compile(r"""(\d+/\d+|[½¼¾⅛⅜⅝⅞])"?""")
+_MIXED_NUMBER = re.compile(r"[-\d /½¼¾⅛⅜⅝⅞]+")
+_WORDS = re.compile(r"[\W_]*[^\W\d_]{2}")
+_PAGE = re.compile(r"\W*(page|p[aá]g|sheet|hoja)", re.IGNORECASE)
 _FEET = re.compile(r"['′’]|ft|feet|foot|pie", re.IGNORECASE)
 
 
@@ -33,12 +38,52 @@ class Printed:
     volume_unit: Unit | None
     by: GaugedBy | None
     facts: dict[str, Any] = field(default_factory=dict)
+    fractions: list[Row] | None = None  # a table of them beside the main one
+    warnings: list[str] = field(default_factory=list)
+
+
+def titles_of(sheet: Sheet) -> list[str]:
+    return [" ".join(row.cells) for row in sheet.preamble]
+
+
+def without_words(sheet: Sheet, rows: list[Row], level: int, volume: int) -> list[Row]:
+    """Leave out titles between the pages, and notes after them. A mistyped level stays."""
+    last = max((row.line for row in rows if is_figure(row.cell(level))), default=0)
+    kept = [
+        row
+        for row in rows
+        if not _WORDS.match(cell := row.cell(level))
+        or (row.line < last and is_number(row.cell(volume)) and not _PAGE.match(cell))
+    ]
+    if len(kept) < 2:
+        raise InputError(f"{sheet.name}: a table needs at least two rows of level and volume")
+    return kept
+
+
+def settle_thousands(sheet: Sheet, cells: list[str], unit: Unit | None) -> None:
+    """In a column's order 1,133 may prove itself. In a small unit, 1.133 has to."""
+    if any(map(is_ambiguous, cells)):
+        if mark := mark_by_order(cells):
+            sheet.settle_decimal(mark)
+        elif unit is not None and unit.scale < 0.005:  # millimetres, litres and gallons
+            sheet.doubt_points()
 
 
 def agreed_unit(
     sheet: Sheet, printed: Unit | None, option: str | None, of: Dimension
 ) -> Unit | None:
     given = unit_named(option, of) if option else None
+    if vocabulary.is_gallon(printed):
+        titled = vocabulary.units_in(titles_of(sheet), of)
+        if vocabulary.IMPERIAL_GALLONS.scale in (unit.scale for unit in [*titled, given] if unit):
+            # Where the titles name both gallons, the user must say which.
+            both = any(unit.scale == GALLON_M3 and "us" in unit.name for unit in titled)
+            printed = given if both else vocabulary.IMPERIAL_GALLONS
+            if printed is None:
+                raise InputError(
+                    f"{sheet.name}: US or imperial gallons? Give --volume-unit, "
+                    "or in a site file volume_unit, as gal or impgal"
+                )
     if printed and given and printed.scale != given.scale:
         raise InputError(f"{sheet.name}: the table is in {printed.name}, not in {option} as given")
     return printed or given
@@ -47,7 +92,7 @@ def agreed_unit(
 def unit_of_cells(cells: list[str], dimension: Dimension) -> Unit | None:
     """The unit of the last cell that carries one. Feet with inches count in inches."""
     for cell in reversed(cells):
-        if is_blank(cell) or is_number(cell) or _BARE_FRACTION.fullmatch(cell):
+        if is_blank(cell) or is_number(cell) or _MIXED_NUMBER.fullmatch(cell):
             continue
         name = split_unit(cell)[1] or cell.lstrip("0123456789/- ")
         try:
@@ -67,7 +112,7 @@ def figure(
     try:
         if is_number(cell):
             return sheet.number(cell, column)
-        if _BARE_FRACTION.fullmatch(cell):
+        if _MIXED_NUMBER.fullmatch(cell):
             return parse_quantity(cell, dimension, Unit("", 1.0))
         if unit is None:
             return sheet.number(cell, column)

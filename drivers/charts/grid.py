@@ -7,7 +7,16 @@ from statistics import median, median_low
 from typing import NamedTuple
 
 from drivers.charts import vocabulary
-from drivers.charts.entries import Entry, Printed, agreed_unit, figure, unit_of_cells
+from drivers.charts.entries import (
+    Entry,
+    Printed,
+    agreed_unit,
+    figure,
+    settle_thousands,
+    titles_of,
+    unit_of_cells,
+    without_words,
+)
 from drivers.charts.options import ChartOptions
 from drivers.files.numbers import is_number
 from drivers.files.rows import Layout, Row
@@ -34,26 +43,34 @@ class _Axis(NamedTuple):
 def grid_layout(head: Sequence[Row]) -> Layout | None:
     """A grid's header is a corner that is no number, then offsets in even steps."""
     for index, (row, below) in enumerate(pairwise(head)):
-        cells = list(row.cells)
-        if len(cells) < _FEWEST_COLUMNS:
-            continue
-        if len(cells) == len(below.cells) - 1 and cells[0].startswith("0"):
+        if vocabulary.speaks_of_trim(" ".join(row.cells)):
+            break  # a ship's columns are for its trim, not for further levels
+        margin = _margin(below)
+        cells = list(row.cells[margin:])
+        if _FEWEST_COLUMNS <= len(cells) == len(below.cells) - 1 and cells[0].startswith("0"):
             cells.insert(0, "")  # columns parted by spaces show no empty corner
-        if len(cells) > _FEWEST_COLUMNS and not is_number(cells[0]) and _even_steps(cells[1:]):
-            return Layout(head[:index], row, (), row.line + 1, len(cells))
+        if cells and not is_number(cells[0]) and _are_offsets(cells[1:]):
+            return Layout(head[:index], row, (), row.line + 1, margin + len(cells))
     return None
+
+
+def _margin(row: Row) -> int:
+    return next(column for column, cell in enumerate(row.cells) if cell)
 
 
 def read_grid(name: str, source: Source, layout: Layout, options: ChartOptions) -> Printed:
     sheet = Sheet(name, source, layout, options)
     assert layout.header is not None
-    corner, *labels = ["", *layout.header.cells][-layout.width :]
-    titles = [" ".join(row.cells) for row in layout.preamble]
     rows = list(sheet.rows())
+    margin = min(map(_margin, rows), default=0)
+    rows = without_words(sheet, [Row(row.line, row.cells[margin:]) for row in rows], 0, 1)
+    corner, *labels = ["", *layout.header.cells][margin - layout.width :]
+    titles = titles_of(sheet)
     printed_unit = next(iter(vocabulary.units_in([corner], VOLUME)), None)
     volume_unit = agreed_unit(sheet, printed_unit, options.volume_unit, VOLUME)
     volume_unit = volume_unit or vocabulary.sole_unit_in(titles, VOLUME)
-    cells = _cells(sheet, rows, volume_unit)
+    settle_thousands(sheet, [cell for row in rows for cell in row.cells[1:]], volume_unit)
+    cells = _cells(sheet, rows, len(labels), volume_unit)
     coarse = _axis(sheet, [(row.line, 0, row.cells[0]) for row in rows])
     fine = _axis(sheet, [(layout.header.line, i, cell) for i, cell in enumerate(labels, 1)])
     turned = [list(column) for column in zip(*cells, strict=True)]
@@ -75,16 +92,14 @@ def read_grid(name: str, source: Source, layout: Layout, options: ChartOptions) 
     return Printed(sheet, _trimmed(entries, len(fine.marks)), level_unit, volume_unit, by)
 
 
-def _cells(sheet: Sheet, rows: list[Row], unit: Unit | None) -> list[list[Entry]]:
+def _cells(sheet: Sheet, rows: list[Row], across: int, unit: Unit | None) -> list[list[Entry]]:
     """The volumes, their levels still to be found."""
-    if len(rows) < 2:
-        raise InputError(f"{sheet.name}: a grid needs at least two rows")
-    if wide := next((row for row in rows if len(row.cells) > sheet.width), None):
-        raise sheet.error_at(wide.line, f"more volumes than the grid's {sheet.width - 1} columns")
+    if wide := next((row for row in rows if len(row.cells) > across + 1), None):
+        raise sheet.error_at(wide.line, f"more volumes than the grid's {across} columns")
     return [
         [
             Entry(row.line, 0.0, figure(sheet, row.line, row.cell(column), column, VOLUME, unit))
-            for column in range(1, sheet.width)
+            for column in range(1, across + 1)
         ]
         for row in rows
     ]
@@ -101,10 +116,12 @@ def _axis(sheet: Sheet, labels: list[tuple[int, int, str]]) -> _Axis:
     return _Axis(marks, unit)
 
 
-def _even_steps(cells: Sequence[str]) -> bool:
+def _are_offsets(cells: Sequence[str]) -> bool:
     try:
         values = [parse_quantity(cell.replace(",", "."), LENGTH, _ANY) for cell in cells]
     except InputError:
+        return False
+    if len(values) < 2 or values[0] < 0 or (values[0] > 0 and len(values) < _FEWEST_COLUMNS):
         return False
     steps = [after - before for before, after in pairwise(values)]
     return steps[0] > 0 and all(math.isclose(step, steps[0], rel_tol=1e-6) for step in steps)

@@ -5,9 +5,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from drivers.charts import json_charts, vocabulary
 from drivers.charts.columns import read_columns
-from drivers.charts.entries import Printed
+from drivers.charts.entries import Printed, titles_of
 from drivers.charts.facts import facts_in_titles
 from drivers.charts.fractions import (
     FROM,
@@ -18,11 +17,15 @@ from drivers.charts.fractions import (
     is_banded,
 )
 from drivers.charts.grid import grid_layout, read_grid
+from drivers.charts.header import columns_layout
+from drivers.charts.json_rows import json_tables, looks_like_json, parse_json
 from drivers.charts.options import ChartOptions, GaugedBy
+from drivers.charts.own_json import own_table
 from drivers.charts.review import Reviewed, review
+from drivers.charts.vocabulary import LEVEL, ULLAGE, VOLUME, gauged_by, speaks_of_fractions
 from drivers.files.headers import parse_heading
-from drivers.files.rows import Layout, find_layout
-from drivers.files.sheets import Sheet, Source, all_rows, head, parse_sources, part
+from drivers.files.rows import Layout, Row, find_layout
+from drivers.files.sheets import Sheet, Source, all_rows, chosen_sources, head, parse_sources, part
 from drivers.files.text import decode, read_bytes
 from drivers.files.workbook import is_workbook
 from engine.errors import InputError
@@ -31,6 +34,8 @@ from engine.units import Unit
 
 MAX_CHART_BYTES = 50_000_000
 MAX_CHART_ROWS = 200_000
+MAX_CHART_CELLS = 800_000
+MAX_CHART_LINES = 1_100_000  # a spreadsheet may save all of its empty rows
 
 _AS_FOUND = ChartOptions()
 
@@ -49,9 +54,8 @@ def read_chart(
 def parse_chart(
     data: bytes, name: str, options: ChartOptions = _AS_FOUND
 ) -> tuple[CapacityTable, tuple[str, ...]]:
-    if not is_workbook(data) and json_charts.looks_like_json(text := decode(data, name)):
-        document = json_charts.parse_json(text, name)
-        if table := json_charts.own_table(document, name):
+    if (document := _json_in(data, name)) is not None:
+        if table := own_table(document, name):
             height_m = _reference_height(name, table.reference_height_m, options)
             return replace(table, reference_height_m=height_m), ()
         if is_banded(document):
@@ -59,9 +63,9 @@ def parse_chart(
                 f"{name}: this is a fractions table; give its main table, "
                 "and this one as the option fractions"
             )
-        sources: dict[str, Source] = {name: json_charts.as_rows(document, name)}
+        sources = chosen_sources(json_tables(document, name), name, options.worksheet)
     else:
-        sources = parse_sources(data, name, options.worksheet)
+        sources = parse_sources(data, name, options.worksheet, MAX_CHART_CELLS)
     printed, appended = _first_chart(sources, options)
     stated, unread = facts_in_titles(printed.sheet)
     facts: dict[str, Any] = stated | printed.facts
@@ -82,26 +86,57 @@ def parse_chart(
     return table, (*unread, *chart.warnings)
 
 
+def _json_in(data: bytes, name: str) -> Any:
+    """None for a file of another kind. Text that is too long is refused before it is parsed."""
+    text = "" if is_workbook(data) else decode(data, name)
+    if text.count("\n") > MAX_CHART_LINES:
+        raise InputError(f"{name}: more than the limit of {MAX_CHART_LINES:,} lines for a table")
+    if not looks_like_json(text):
+        return None
+    if text.count(",") > MAX_CHART_CELLS:
+        raise InputError(f"{name}: more than the limit of {MAX_CHART_CELLS:,} cells")
+    return parse_json(text, name)
+
+
 def _first_chart(
     sources: dict[str, Source], options: ChartOptions
 ) -> tuple[Printed, tuple[str, Source] | None]:
-    """The first worksheet past any cover, and the fractions table under it or on the next."""
-    places = list(sources)
-    index = next(
-        (i for i, place in enumerate(places[:-1]) if _is_tabular(sources[place])), len(places) - 1
+    """The first worksheet past any cover, and the fractions table beside it, under it or next."""
+    titles = {place: place.rpartition(", sheet ")[2] for place in sources}
+    fractions = [place for place in list(sources)[1:] if speaks_of_fractions(titles[place])]
+    places = [place for place in sources if place not in fractions]
+    place, *others = (
+        [place for place in places if _chart_layout(head(sources[place]))]
+        or [place for place in places if _is_tabular(sources[place])]
+        or places[:1]
     )
-    place, following = [*places, ""][index : index + 2]
+    if twins := [each for each in others if _header(sources[each]) == _header(sources[place])]:
+        raise InputError(
+            f"{place}: there are more such tables, on {', '.join(titles[t] for t in twins[:10])}; "
+            "name the one that you mean with the option worksheet"
+        )
     main, below = _split(place, sources[place])
-    if layout := grid_layout(head(main)):
+    layout = _chart_layout(head(main))
+    if layout and not layout.headings:
         printed = read_grid(place, main, layout, options)
     else:
-        layout = find_layout(head(main), vocabulary.EXPECTED, place)
+        layout = layout or find_layout(head(main), (LEVEL, ULLAGE, VOLUME), place)
         printed = read_columns(Sheet(place, main, layout, options), options)
-    if below:
-        return printed, (place, below)
-    if vocabulary.speaks_of_fractions(following.rpartition(", sheet ")[2]):
-        return printed, (following, sources[following])
-    return printed, None
+    if own := below or printed.fractions:
+        return printed, (place, own)
+    following = list(sources)[list(sources).index(place) + 1 :][:1]
+    return printed, next(((each, sources[each]) for each in following if each in fractions), None)
+
+
+def _chart_layout(rows: list[Row]) -> Layout | None:
+    """Of columns or of a grid, whichever starts first: a fractions table may follow either."""
+    found = filter(None, (columns_layout(rows), grid_layout(rows)))
+    return min(found, key=lambda layout: layout.first_line, default=None)
+
+
+def _header(source: Source) -> list[str]:
+    layout = _chart_layout(head(source))
+    return [cell.casefold() for cell in layout.header.cells] if layout and layout.header else []
 
 
 def _is_tabular(source: Source) -> bool:
@@ -114,15 +149,14 @@ def _split(name: str, source: Source) -> tuple[Source, Source | None]:
     if len(rows) > MAX_CHART_ROWS:
         raise InputError(f"{name}: more than the limit of {MAX_CHART_ROWS:,} rows for a table")
     for index, row in enumerate(rows):
-        titled = row.cells[0][:1].isalpha() and vocabulary.speaks_of_fractions(row.cells[0])
+        titled = row.cells[0][:1].isalpha() and speaks_of_fractions(row.cells[0])
         if titled and _is_tabular(rows[:index]) and _is_tabular(rows[index:]):
             return part(source, 1, row.line), part(source, row.line)
     return source, None
 
 
 def _gauged_by(printed: Printed, options: ChartOptions) -> GaugedBy | None:
-    titles = " ".join(cell for row in printed.sheet.preamble for cell in row.cells)
-    return options.by or printed.by or vocabulary.gauged_by(titles)
+    return options.by or printed.by or gauged_by(" ".join(titles_of(printed.sheet)))
 
 
 def _reference_height(name: str, stated_m: float | None, options: ChartOptions) -> float | None:
@@ -136,12 +170,15 @@ def _reference_height(name: str, stated_m: float | None, options: ChartOptions) 
 
 def _read_fractions(path: Path, level_unit: Unit, options: ChartOptions) -> Fractions:
     data, name = read_bytes(path, MAX_CHART_BYTES), str(path)
-    if not is_workbook(data) and json_charts.looks_like_json(text := decode(data, name)):
-        document = json_charts.parse_json(text, name)
+    if (document := _json_in(data, name)) is not None:
         if is_banded(document):
             return fractions_in_json(document, name, level_unit)
-        return _fractions(name, json_charts.as_rows(document, name), level_unit, options)
-    return _fractions(*next(iter(parse_sources(data, name).items())), level_unit, options)
+        return _fractions(
+            name, next(iter(json_tables(document, name).values())), level_unit, options
+        )
+    return _fractions(
+        *next(iter(parse_sources(data, name, None, MAX_CHART_CELLS).items())), level_unit, options
+    )
 
 
 def _fractions(name: str, source: Source, level_unit: Unit, options: ChartOptions) -> Fractions:
@@ -152,7 +189,7 @@ def _fractions(name: str, source: Source, level_unit: Unit, options: ChartOption
         headings = tuple(map(parse_heading, banded.cells))
         layout = Layout((), banded, headings, banded.line + 1, len(headings))
     else:
-        layout = find_layout(rows, vocabulary.EXPECTED, name)
+        layout = find_layout(rows, (LEVEL, VOLUME), name)
     return fractions_in_sheet(Sheet(name, source, layout, options), level_unit)
 
 

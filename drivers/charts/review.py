@@ -29,6 +29,7 @@ class Reviewed(NamedTuple):
 def review(printed: Printed, by: GaugedBy | None) -> Reviewed:
     """Raises one error with all that is wrong, the warnings included."""
     entries, warnings = _filled(printed)
+    warnings = printed.warnings + warnings
     if _mostly_falls([entry.level for entry in entries]):
         entries.reverse()
     levels = [entry.level for entry in entries]
@@ -106,7 +107,10 @@ def _direction_faults(
             'or in a site file by = "ullage"'
         ]
     if not falls and by == "ullage":
-        return [f"{place}: the table runs backwards: its volumes rise with the ullage"]
+        return [
+            f"{place}: the table runs backwards: its volumes rise with the ullage; if its "
+            'readings are levels, give --chart-by innage, or in a site file by = "innage"'
+        ]
     return []
 
 

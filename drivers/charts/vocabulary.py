@@ -2,49 +2,149 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
+from typing import Literal, NamedTuple
 
 from drivers.charts.options import GaugedBy
-from drivers.files.headers import Heading, plain_words
-from engine.units import Dimension, Unit, is_unit, unit_named
+from drivers.files.headers import parted_words, plain_words
+from engine.units import GALLON_M3, Dimension, Unit, is_unit, unit_named
+
+IMPERIAL_GALLONS = unit_named("impgal", Dimension.VOLUME)
 
 LEVEL = (
     *("level", "innage", "dip", "sounding", "height", "depth", "gauge", "gage", "reading"),
     *("stick", "h", "nivel", "altura", "sondeo", "sondaje", "medida", "lectura", "profundidad"),
+    *("dipstick", "gaug", "sonda", "varilla", "medicion"),
 )
-ULLAGE = ("ullage", "outage", "vacio")
+ULLAGE = ("ullage", "outage", "vacio", "ull", "airgap")
 VOLUME = (
-    *("volume", "vol", "capacity", "contents", "content", "quantity", "tov", "v"),
-    *("volumen", "capacidad", "contenido", "cantidad"),
+    *("volume", "vol", "capacity", "contents", "content", "quantity", "tov", "v", "qty"),
+    *("volumen", "capacidad", "contenido", "cantidad", "capacities"),
 )
 UNCERTAINTY = ("uncertainty", "incertidumbre")
-LONE_UNITS = (
-    ("mm", "cm", "m", "ft", "feet", "in", "inch", "inches", "pies", "pulgadas"),
-    ("l", "litres", "liters", "litros", "m3", "gal", "gallons", "galones", "bbl", "barrels"),
-)
-EXPECTED = (LEVEL, ULLAGE, VOLUME, *LONE_UNITS)
 
-# Words that leave a column's meaning as it is. "Increment" or "empty" would not.
-_QUALIFIERS = frozenset(
-    plain_words(
-        "liquid product fuel oil tank total cumulative accumulated table published of the "
-        "líquido producto tanque acumulado acumulada de del"
-    ).split()
+Role = Literal["innage", "ullage", "length", "fraction", "volume"]
+_NAMES: dict[Role, tuple[str, ...]] = {"ullage": ULLAGE, "volume": VOLUME, "innage": LEVEL}
+# Words that leave a column's meaning as it is.
+_QUALIFIERS = re.compile(
+    "liquid|product|fuel|oil|fluid|tank|total|cum|cumulative|accumulated|gross|table|published|"
+    "fill(ed)?|of|the|in|at|and|u|s|us|uk|imp|imperial|"
+    "liquido|producto|tanque|acumulad[oa]s?|brut[oa]s?|de|del|en|y"
+)
+# Words that make it something other than a level or a volume, or that scale its unit.
+_OTHER_THINGS = re.compile(
+    r"inc|incr\w*|diff?|dif+eren\w+|delta|step|per|por|par[tc]ial|factor|corr|correc[tc]ion|"
+    r"empty|free|space|room|libre|uncertainty|incertidumbre|error|reference|referencia|roof|"
+    r"deadwood|dia|diamet\w+|radius|width|weight|mass|peso|[ltv]?cg|heel|list|trim|%|percent\w*|"
+    r"thousands?|hundreds?|hundredths?|tenths?|decimas?|miles|k|x|.*\d.*"
+)
+_DENOMINATORS = {
+    2: "1 2|halves",
+    4: "1 4|4ths|quarters?|cuartos?",
+    8: "1 8|8ths?|eighths?|octavos?",
+    16: "1 16|16ths?|sixteenths?|dieciseisavos?",
+    32: "1 32|32nds?",
+}
+# A temperature, a tank's number, the barrel's size, or what a program adds to a repeated heading.
+_ASIDE = re.compile(
+    r"(\ba[t ]|@)? ?\d+([.,]\d+)? ?(°|º|deg)? ?[cf]\b|\b(tank|tanque|tk)[ _#-]*\w?-?\d+\w?"
+    r"|(of )?\b42[ -](u\.?s\.? )?gal\w*|(?<!\d)[._]\d\d?$",
+    re.IGNORECASE,
+)
+_EVEN_KEEL = re.compile(
+    r"even[ _]?keel|\b(trim|tr|asiento)[ _=:(]*0+([.,]0+)? ?(m|ft)?(?![\w.,])", re.IGNORECASE
 )
 _FEET_AND_INCHES = re.compile(r"\b(ft|feet|pies) (and |y )?(in|inch|inches|pulg|pulgadas)$")
 
 
-def names(heading: Heading, words: tuple[str, ...]) -> bool:
-    own = set(_FEET_AND_INCHES.sub("", plain_words(heading.text)).split())
-    own = (own if in_feet_and_inches(heading) else set(heading.name.split())) - _QUALIFIERS
-    return heading.is_called(words) or (bool(own) and own <= set(words))
+class Meaning(NamedTuple):
+    """A "length" has a unit but no name. A heading with unknown words is not `sure`."""
+
+    role: Role | None
+    unit: Unit | None = None
+    sure: bool = True
 
 
-def in_feet_and_inches(heading: Heading) -> bool:
-    return bool(_FEET_AND_INCHES.search(plain_words(heading.text)))
+@lru_cache(maxsize=4096)
+def meaning(heading: str) -> Meaning:
+    text = _ASIDE.sub(" ", parted_words(heading[:200]))
+    if at_even_keel(text):
+        return Meaning("volume", next(iter(units_in([text], Dimension.VOLUME)), None))
+    if (parts := denominator(text)) or re.match(r"fra(c|ct|[ct]{2}ions?)\b", plain_words(text)):
+        return Meaning("fraction", Unit("", 1 / parts) if parts else None)
+    text = re.sub(r"""["″”](?=\W*$)""", " in", re.sub(r"['′’](?=\W*$)", " ft", text))
+    phrase = _FEET_AND_INCHES.sub("in", plain_words(text)).replace("air gap", "airgap")
+    phrase = re.sub(r"\bcub? m(tr?s?)?\b", "m3", phrase)
+    if re.search(r"[a-z3] ?/ ?in\b", text, re.IGNORECASE) and units_in([text], Dimension.VOLUME):
+        return Meaning(None)  # gallons to the inch
+    return _meaning_of_words(phrase.split())
 
 
-def is_lone_unit(heading: Heading, dimension: Dimension) -> bool:
-    return not set(heading.name.split()) - _QUALIFIERS and is_unit(heading.unit, dimension)
+def _meaning_of_words(phrase: list[str]) -> Meaning:
+    words, unit, dimension = _less_unit(phrase)
+    named = [role for role, names in _NAMES.items() if any(_is_among(w, names) for w in words)]
+    known = (*LEVEL, *ULLAGE, *VOLUME)
+    unknown = [w for w in words if not _is_among(w, known) and not _QUALIFIERS.fullmatch(w)]
+    if any(_OTHER_THINGS.fullmatch(w) or _dimension_of(w) for w in unknown):
+        return Meaning(None)
+    if dimension is Dimension.VOLUME:
+        unit = IMPERIAL_GALLONS if is_gallon(unit) and _says_imperial(words) else unit
+        return Meaning(None if "ullage" in named else "volume", unit, not unknown)
+    if unit is None:
+        return Meaning(named[0] if named else None, None, not unknown)
+    gauged = [role for role in named if role != "volume"]
+    tonnes = not gauged and (unit.name == "mt" or "volume" in named)
+    return Meaning(None if tonnes else gauged[0] if gauged else "length", unit, not unknown)
+
+
+def _is_among(word: str, names: tuple[str, ...]) -> bool:
+    return word in names or (len(word) > 3 and word.removesuffix("s") in names)
+
+
+def _dimension_of(spelling: str) -> Dimension | None:
+    return next(
+        (each for each in (Dimension.VOLUME, Dimension.LENGTH) if is_unit(spelling, each)), None
+    )
+
+
+def _less_unit(words: list[str]) -> tuple[list[str], Unit | None, Dimension | None]:
+    """The longest run of words that spells a unit. "In" is inches only where nothing else is."""
+    runs = [(start, start + size) for size in (3, 2, 1) for start in range(len(words) - size + 1)]
+    for start, end in sorted(runs, key=lambda run: words[run[0] : run[1]] == ["in"]):
+        spelling = "".join(words[start:end])
+        preposition = spelling == "in" and 0 < start < len(words) - 1
+        if not preposition and (dimension := _dimension_of(spelling)):
+            return words[:start] + words[end:], unit_named(spelling, dimension), dimension
+    return words, None, None
+
+
+def _says_imperial(words: list[str]) -> bool:
+    return bool({"imp", "imperial", "uk"} & set(words))
+
+
+def is_gallon(unit: Unit | None) -> bool:
+    """Whether it is a gallon of no stated country."""
+    return unit is not None and unit.scale == GALLON_M3 and "us" not in unit.name
+
+
+def denominator(heading: str) -> int | None:
+    """Of a column that counts eighths, say, of an inch."""
+    words = plain_words(heading)
+    return next(
+        (n for n, names in _DENOMINATORS.items() if re.search(rf"\b({names})\b", words)), None
+    )
+
+
+def in_feet_and_inches(heading: str) -> bool:
+    return bool(_FEET_AND_INCHES.search(plain_words(heading)))
+
+
+def at_even_keel(heading: str) -> bool:
+    return bool(_EVEN_KEEL.search(heading))
+
+
+def speaks_of_trim(text: str) -> bool:
+    return bool(re.search(r"\b(trim|keel|asiento)\b", plain_words(text)))
 
 
 def speaks_of_fractions(text: str) -> bool:
@@ -52,34 +152,45 @@ def speaks_of_fractions(text: str) -> bool:
 
 
 def gauged_by(text: str) -> GaugedBy | None:
-    words = set(plain_words(text).split())
-    ullage, innage = bool(words & set(ULLAGE)), bool(words & {"innage", "dip", "level", "nivel"})
+    """A share, as in "leave 5 % ullage", is no way of gauging."""
+    words = set(re.sub(r"% \w+", "", plain_words(text)).split())
+    innage = bool(words & {"innage", "dip", "level", "nivel", "sounding"})
+    ullage = bool(words & set(ULLAGE))
     return None if ullage == innage else "ullage" if ullage else "innage"
 
 
 def units_in(texts: Iterable[str], dimension: Dimension) -> list[Unit]:
-    """The units that titles name, in order. "10000 gal" names a tank, not its table's unit."""
+    """The units that titles name, in order.
+
+    One beside a figure, as in "10000 gal" or "Height (m): 3", is the tank's, not its table's.
+    """
     found: dict[float, Unit] = {}
     for text in texts:
-        words = re.findall(r"[^\s_,;:/\\|()\[\]=-]+", text)
-        taken = False
-        for index, word in enumerate(words):
-            if taken or (index and words[index - 1][0].isdigit()):
-                taken = False
-                continue
-            pair = "".join(words[index : index + 2])
-            taken = index + 1 < len(words) and is_unit(pair, dimension)
-            preposition = word.casefold() == "in" and index + 1 < len(words)
-            if taken or (is_unit(word, dimension) and not preposition):
-                unit = unit_named(pair if taken else word, dimension)
+        words = ["", *re.findall(r"[^\s_,;:/\\|()\[\]=-]+", parted_words(text)), ""]
+        start = 1
+        while start < len(words) - 1:
+            end = start + (2 if is_unit(words[start] + words[start + 1], dimension) else 1)
+            end = min(end, len(words) - 1)
+            name, before, after = "".join(words[start:end]), words[start - 1], words[end]
+            preposition = name.casefold() == "in" and after
+            measures = before[:1].isdigit() or after[:1].isdigit()
+            if is_unit(name, dimension) and not preposition and not measures:
+                unit = unit_named(name.casefold(), dimension)
                 found.setdefault(unit.scale, unit)
+            start = end
     return list(found.values())
 
 
 def sole_unit_in(texts: Iterable[str], dimension: Dimension) -> Unit | None:
-    """Only a line that speaks of units counts: "Tank M" and "Area L" do not."""
+    """Only a line that speaks of the table's units counts: "Tank M" and "Diameter in m" do not."""
     cue = r"\b(in|en|units?|unidad(es)?|" + "|".join((*LEVEL, *ULLAGE, *VOLUME)) + r")s?\b"
     spelt_out = r"\b(lit(re|er|ro)s|gallons|galones|barrels|barriles)\b"
-    telling = [text for text in texts if re.search(f"{cue}|{spelt_out}", plain_words(text))]
+    other = "diamet|radius|width|trim|asiento" if dimension is Dimension.LENGTH else "nominal"
+    telling = [
+        text
+        for text in texts
+        if re.search(f"{cue}|{spelt_out}", words := plain_words(parted_words(text)))
+        and not re.search(other, words)
+    ]
     units = units_in(telling, dimension)
     return units[0] if len(units) == 1 else None

@@ -37,6 +37,11 @@ def plain_words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+|%", bare))
 
 
+def parted_words(text: str) -> str:
+    """Part "heightMm" into "height Mm"."""
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
+
+
 def parse_heading(text: str) -> Heading:
     """Part "level_mm", "Nivel (mm)", "Level in mm" or "density_kg_m3" into name and unit."""
     label = text[:_LONGEST_HEADING].lstrip("#/ ")
@@ -45,7 +50,7 @@ def parse_heading(text: str) -> Heading:
     for inside in bracketed:
         if unit := _unit_spelt(_words(inside)):
             return Heading(text, plain_words(outside), unit)
-    words = _words(outside)
+    words = _words(parted_words(outside))
     for start in range(len(words)):
         if unit := _unit_spelt(words[start:]):
             return Heading(text, plain_words(" ".join(words[:start])), unit)

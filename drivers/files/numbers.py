@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 
 from drivers.files.options import DecimalMark
 from engine.errors import InputError
@@ -26,6 +27,7 @@ _TO_PLAIN = {
     ".": str.maketrans("", "", "," + _SPACES),
     ",": str.maketrans(",", ".", "." + _SPACES),
 }
+_FEWEST_IN_ORDER = 3
 _PLAIN = re.compile(r"[-0-9.]*")
 _NUMBER_AND_UNIT = re.compile(r"(.*?[\d.])\s*([^\d\s.,/+-][^\d.,]*[23]?)")
 
@@ -57,6 +59,19 @@ def proven_marks(cells: Iterable[str]) -> set[DecimalMark]:
     return proven
 
 
+def mark_by_order(cells: Sequence[str]) -> DecimalMark | None:
+    """The decimal mark shown by a column that only rises or falls: 870, 998, 1,133, 1,270."""
+    numbers = [cell for cell in cells if is_number(cell)]
+    for run in (numbers, numbers[::-1]):
+        bare = list(takewhile(lambda cell: len(cell) <= 3 and cell.isdigit(), run))
+        marked = run[len(bare) :]
+        if min(len(bare), len(marked)) >= _FEWEST_IN_ORDER and all(map(is_ambiguous, marked)):
+            marks = {cell[-4] for cell in marked}
+            if len(marks) == 1 and 10 * abs(parse_number(marked[0][:-4])) < int(bare[-1]):
+                return "." if marks == {","} else ","
+    return None
+
+
 def plain_numbers(cells: Sequence[str]) -> list[float] | None:
     """A whole column at once, if it has only digits and points that are surely decimal."""
     joined = "".join(cells)
@@ -84,6 +99,11 @@ def is_ambiguous(text: str) -> bool:
 def parse_number(text: str, decimal: DecimalMark | None = None) -> float:
     """`decimal` settles a number that could be read both ways."""
     marks = _marks_that_fit(text)
+    if text.startswith("="):
+        raise InputError(
+            f"the formula {text[:40]} has no saved result; open the file in a spreadsheet program "
+            "and save it"
+        )
     if not marks:
         raise InputError(f"{text[:40]!r} is not a number")
     if is_ambiguous(text):

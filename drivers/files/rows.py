@@ -14,7 +14,12 @@ from engine.units import is_unit
 HEAD_ROWS = 200
 MAX_COLUMNS = 1000
 
-_FIGURE = re.compile(r"[-+−–]?[.,]?\d")
+_FIGURE = re.compile(r"[-+−–]?[.,]?[\d½¼¾⅛⅜⅝⅞]")
+
+
+def is_figure(cell: str) -> bool:
+    """Whether the cell starts as a number does."""
+    return _FIGURE.match(cell) is not None
 
 
 class Row(NamedTuple):
@@ -35,6 +40,11 @@ class Row(NamedTuple):
         first = self.cells[0]
         # "#3" names a tank or a point, and "#N/A" is a spreadsheet's failed formula.
         return first.startswith(("#", "//")) and not re.fullmatch(r"#(\d+|[A-Z/0]{3,}[!?]?)", first)
+
+    @property
+    def is_remark(self) -> bool:
+        """A comment, or a rule of dashes."""
+        return not self.cells[0][:1].isalnum() and (self.is_comment or _is_rule(self))
 
 
 class Layout(NamedTuple):
@@ -83,9 +93,7 @@ def data_rows(rows: Iterable[Row], layout: Layout) -> Iterator[Row]:
     header = layout.header.cells if layout.header else None
     words: list[Row] = []
     for row in rows:
-        if row.line < layout.first_line or row.cells == header:
-            continue
-        if not row.cells[0][:1].isalnum() and (row.is_comment or _is_rule(row)):
+        if row.line < layout.first_line or row.cells == header or row.is_remark:
             continue
         if len(row.cells) < layout.width and not row.has_figures:
             words.append(row)
@@ -116,7 +124,7 @@ def _could_head(row: Row, width: int) -> bool:
 
 
 def _figures(row: Row) -> int:
-    return sum(bool(_FIGURE.match(cell)) for cell in row.cells)
+    return sum(map(is_figure, row.cells))
 
 
 def _starts_data(row: Row, width: int, usual_figures: int) -> bool:

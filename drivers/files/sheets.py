@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import tzinfo
 from functools import cached_property
 from itertools import islice
@@ -22,7 +23,7 @@ from drivers.files.numbers import (
 from drivers.files.options import DecimalMark, FileOptions
 from drivers.files.rows import HEAD_ROWS, Layout, Row, data_rows, find_layout
 from drivers.files.text import decode, read_bytes
-from drivers.files.workbook import is_workbook, read_worksheets
+from drivers.files.workbook import MAX_CELLS, is_workbook, read_worksheets
 from engine.errors import InputError
 from engine.units import Dimension, Unit, is_unit, parse_quantity, unit_named
 
@@ -59,13 +60,21 @@ def parse_sheet(
     return max(sheets, key=lambda sheet: sum(bool(sheet.matches(names)) for names in expect))
 
 
-def parse_sources(data: bytes, name: str, worksheet: str | None = None) -> dict[str, Source]:
+def parse_sources(
+    data: bytes, name: str, worksheet: str | None = None, max_cells: int = MAX_CELLS
+) -> dict[str, Source]:
     """The text, or each worksheet, under the name by which messages call it."""
     if not is_workbook(data):
         return {name: DelimitedText(decode(data, name), name)}
-    sheets = read_worksheets(data, name)
+    sheets = read_worksheets(data, name, max_cells)
     if not sheets:
         raise InputError(f"{name}: the workbook is empty")
+    return chosen_sources(sheets, name, worksheet)
+
+
+def chosen_sources(
+    sheets: dict[str, list[Row]], name: str, worksheet: str | None
+) -> dict[str, Source]:
     chosen: dict[str, Source] = {
         name if len(sheets) == 1 else f"{name}, sheet {title}": rows
         for title, rows in sheets.items()
@@ -108,6 +117,8 @@ class Sheet:
         self._options = options
         self._delimiter = source.delimiter if isinstance(source, DelimitedText) else None
         self._marks: dict[int | None, set[DecimalMark]] = {}
+        # Semicolons come from countries where a point may part thousands.
+        self._doubts_points = self._delimiter == ";"
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -210,6 +221,14 @@ class Sheet:
         times = self._converted(column, lambda cell: parse_time(cell, zone, order), cells)
         return self._filled(times, column)
 
+    def settle_decimal(self, mark: DecimalMark) -> None:
+        """Take a mark that the caller has proved, unless the user gave one."""
+        self._options = replace(self._options, decimal=self._options.decimal or mark)
+
+    def doubt_points(self) -> None:
+        """Ask for proof that 1.234 has a decimal point, unless commas part the columns."""
+        self._doubts_points = self._delimiter != ","
+
     def plain(self, cells: Sequence[str]) -> list[float] | None:
         """The quick way through a column of bare numbers; None if they need reading one by one."""
         return None if self._options.decimal == "," else plain_numbers(cells)
@@ -226,6 +245,8 @@ class Sheet:
         number, own_unit = (cell, "") if is_number(cell) else split_unit(cell)
         if own_unit:
             unit = unit_named(own_unit, dimension)
+        elif cell.startswith("="):
+            return self.number(cell, column)
         elif not is_number(number):
             return parse_quantity(cell, dimension, unit)
         if unit is None:
@@ -257,8 +278,7 @@ class Sheet:
     def _decide(self, proven: set[DecimalMark], mark: str) -> DecimalMark | None:
         if proven:
             return next(iter(proven)) if len(proven) == 1 else None
-        # Semicolons come from countries where a point may part thousands.
-        return "." if mark == "." and self._delimiter != ";" else None
+        return "." if mark == "." and not self._doubts_points else None
 
     def _converted(
         self, column: int, convert: Callable[[str], Value], cells: list[str] | None = None

@@ -1,10 +1,12 @@
 """The rows of an xlsx workbook."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import date, time
+from itertools import repeat
 from typing import Any
 
 from drivers.files.numbers import StoredNumber
@@ -13,28 +15,28 @@ from engine.errors import InputError
 
 MAX_UNPACKED_BYTES = 300_000_000
 MAX_ROWS = 1_048_576  # the format's own
+MAX_CELLS = 10_000_000
+
+# Programs that write formulas without computing them leave the result out.
+_NO_RESULT = re.compile(rb"</f>(<v ?/>|<v></v>|</c>)")
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def read_worksheets(data: bytes, name: str) -> dict[str, list[Row]]:
+def read_worksheets(data: bytes, name: str, max_cells: int = MAX_CELLS) -> dict[str, list[Row]]:
     """The visible worksheets that hold anything, by title. Formulas give their saved results."""
-    from openpyxl import load_workbook
-
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                limit_mb = MAX_UNPACKED_BYTES // 1_000_000
-                raise InputError(f"{name}: unpacks to more than the limit of {limit_mb} MB")
+        uncomputed = sum(bool(_NO_RESULT.search(part)) for part in _parts(data, name, max_cells))
         # openpyxl warns of styles and extensions that have no bearing on the values.
         with warnings.catch_warnings(action="ignore"):
-            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            formulas = _worksheets(data, results=False) if uncomputed else {}
             sheets = {
-                sheet.title: list(filled_rows(_numbered(sheet, name), name))
-                for sheet in book.worksheets
-                if sheet.sheet_state == "visible"
+                title: list(
+                    filled_rows(_numbered(sheet, formulas.get(title), name, max_cells), name)
+                )
+                for title, sheet in _worksheets(data, results=True).items()
             }
     except InputError:
         raise
@@ -43,12 +45,52 @@ def read_worksheets(data: bytes, name: str) -> dict[str, list[Row]]:
     return {title: rows for title, rows in sheets.items() if rows}
 
 
-def _numbered(sheet: Any, name: str) -> Iterator[tuple[int, list[str]]]:
-    sheet.reset_dimensions()  # some programs state too small a range
-    for line, cells in enumerate(sheet.iter_rows(), 1):
+def _parts(data: bytes, name: str, max_cells: int) -> Iterator[bytes]:
+    """The workbook's XML. Counting its tags refuses in a moment what takes minutes to parse."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+            limit_mb = MAX_UNPACKED_BYTES // 1_000_000
+            raise InputError(f"{name}: unpacks to more than the limit of {limit_mb} MB")
+        cells = elements = 0
+        for member in archive.infolist():
+            if member.filename.endswith((".xml", ".rels")):
+                part = archive.read(member)
+                cells += sum(map(part.count, (b"<c ", b"<c>", b"<c/")))
+                elements += part.count(b"<") - part.count(b"</")
+                if max(cells, elements / 4) > max_cells:
+                    raise _too_many_cells(name, max_cells)
+                yield part
+
+
+def _too_many_cells(name: str, max_cells: int) -> InputError:
+    return InputError(f"{name}: more than the limit of {max_cells:,} cells")
+
+
+def _worksheets(data: bytes, results: bool) -> dict[str, Any]:
+    from openpyxl import load_workbook
+
+    book = load_workbook(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some programs state too small a range
+    return {sheet.title: sheet for sheet in book.worksheets if sheet.sheet_state == "visible"}
+
+
+def _numbered(
+    sheet: Any, formulas: Any, name: str, max_cells: int
+) -> Iterator[tuple[int, list[str]]]:
+    """A formula with no result is given as its text, so that it is not taken for a blank."""
+    written = formulas.iter_rows() if formulas else repeat(())
+    spanned = 0
+    for line, (cells, typed) in enumerate(zip(sheet.iter_rows(), written, strict=False), 1):
         if line > MAX_ROWS:
             raise InputError(f"{name}: more than the limit of {MAX_ROWS:,} rows")
-        yield line, [_text(cell) for cell in cells]
+        if (spanned := spanned + len(cells)) > 4 * max_cells:  # gaps cost time too
+            raise _too_many_cells(name, max_cells)
+        texts = [_text(cell) for cell in cells]
+        for column, cell in enumerate(typed):
+            if cell.data_type == "f" and not texts[column] and cells[column].data_type == "n":
+                texts[column] = cell.value if isinstance(cell.value, str) else "="
+        yield line, texts
 
 
 def _text(cell: Any) -> str:

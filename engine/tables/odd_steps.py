@@ -3,6 +3,7 @@
 A tank's own features bend its table for good; after a typo the table returns to its line.
 """
 
+from functools import cached_property
 from itertools import pairwise
 from statistics import median
 
@@ -43,6 +44,11 @@ class _Curve:
         for row in bent:
             if len(run := self._run_after(row)) > 1:
                 found |= {slip.row: slip for slip in run}
+        for row in bent:
+            if all(row + apart not in found for apart in range(-4, 5)) and (
+                slip := self._dent(row)
+            ):
+                found[row] = slip
         for end, inward in ((0, 1), (last, -1)):
             if all(abs(row - end) > 3 for row in found) and (slip := self._end(end, inward)):
                 found[end] = slip
@@ -92,10 +98,44 @@ class _Curve:
                 return Slip(row, "odd volume", y[row] - miss)
         return None
 
+    def _dent(self, row: int) -> Slip | None:
+        """A typo that a coarse table's curve hides adds 1, -4, 6, -4, 1 to its 4th differences."""
+        if not (own := self._fourth.get(row)):
+            return None
+        typo, step = own / 6, self.steps[row]
+        if abs(typo) <= max(
+            2 * _ROUNDING_STEPS * self.volume_rounding, _SMALLEST_SHARE * self.slopes[row] * step
+        ):
+            return None
+        marks = ((-2, 1), (-1, -4), (1, -4), (2, 1))
+        left = [
+            abs(self._fourth[row + at] - n * typo) for at, n in marks if row + at in self._fourth
+        ]
+        if len(left) < 3 or max(left) > abs(typo) / 2:
+            return None
+        around = (at for at in range(row - _NEIGHBOURS, row + _NEIGHBOURS + 1) if abs(at - row) > 2)
+        scatter = [abs(self._fourth[at]) for at in around if at in self._fourth]
+        if len(scatter) < 3 or abs(typo) < 4 * median(scatter):
+            return None
+        return Slip(row, "odd volume", self.y[row] - typo)
+
+    @cached_property
+    def _fourth(self) -> dict[int, float]:
+        """The fourth difference at each row that stands among even steps."""
+        bends, steps = self.bends, self.steps
+        return {
+            row: (bends[row - 1] - 2 * bends[row] + bends[row + 1]) * steps[row]
+            for row in range(2, len(self.x) - 2)
+            if max(steps[row - 2 : row + 2]) - min(steps[row - 2 : row + 2]) < 1e-6 * steps[row]
+        }
+
     def _end(self, row: int, inward: int) -> Slip | None:
         """An end row has neighbours on one side only, and tanks narrow there: ask for more."""
         own, near, middle, far = (row + inward * count - (inward < 0) for count in range(4))
         step, slopes = self.steps[own], self.slopes
+        # Charts start from nothing whatever the bottom holds, and repeat the volume once full.
+        if self.y[row] == (0 if row == 0 else self.y[row - 1]):
+            return None
         if not all(0.4 < self.steps[other] / step < 2.5 for other in (near, middle)):
             return None
         trend = slopes[near] - slopes[middle]

@@ -15,6 +15,11 @@ D = Dimension
     ("text", "dimension", "si"),
     [
         ("1528 mm", D.LENGTH, 1.528),
+        ("1 528 mm", D.LENGTH, 1.528),
+        ("1,528.5 mm", D.LENGTH, 1.5285),
+        ("-1.528,5 mm", D.LENGTH, -1.5285),
+        ("1\u202f528,125 mm", D.LENGTH, 1.528125),
+        ("1,528,000 L", D.VOLUME, 1528),
         ("1528MM", D.LENGTH, 1.528),
         ("−1,5 Metros", D.LENGTH, -1.5),
         ("0,125 m", D.LENGTH, 0.125),
@@ -53,8 +58,8 @@ def test_spellings(text, dimension, si):
     [
         ("1528", D.LENGTH, "has no unit"),
         ("1,528 mm", D.LENGTH, "could mean 1528 or 1.528"),
-        ("1,528.5 mm", D.LENGTH, "thousands separators"),
-        ("1 528 mm", D.LENGTH, "thousands separators"),
+        ("1,528,5 mm", D.LENGTH, "thousands separators"),
+        ("15 28 mm", D.LENGTH, "thousands separators"),
         ("3 kg", D.LENGTH, "not a unit of length"),
         ("3 ft 15 in", D.LENGTH, "more than 12 inches"),
         ("1/0 in", D.LENGTH, "divides by zero"),

@@ -77,3 +77,29 @@ def test_a_tanks_own_features_are_no_slips():
 def test_the_scatter_of_a_metered_table_is_no_slip():
     chance = random.Random(2)
     assert find_slips(LEVELS, [round(volume + chance.gauss(0, 15)) for volume in UPRIGHT]) == []
+
+
+def horizontal(inches, radius=48, length=320):
+    """US gallons in a circular segment."""
+    below = radius - inches
+    segment = radius**2 * math.acos(below / radius) - below * math.sqrt(radius**2 - below**2)
+    return round(segment * length / 231)
+
+
+@pytest.mark.parametrize("step", [0.125, 1, 2, 4])
+def test_a_clean_stick_chart_has_no_slips(step):
+    levels = [row * step for row in range(int(96 / step) + 1)]
+    assert find_slips(levels, [horizontal(inches) for inches in levels]) == []
+
+
+def test_a_typo_shows_through_a_coarse_tables_curve():
+    levels = range(0, 97, 4)
+    for row in range(4, 21):
+        volumes = [horizontal(inches) + 100 * (inches == 4 * row) for inches in levels]
+        assert find_slips(levels, volumes) == [
+            (row, "odd volume", pytest.approx(horizontal(4 * row), abs=5))
+        ]
+
+
+def test_a_table_may_start_from_nothing_and_stay_full():
+    assert find_slips([*LEVELS, 2020], [0, *UPRIGHT[1:], UPRIGHT[-1]]) == []
