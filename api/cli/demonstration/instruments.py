@@ -45,7 +45,7 @@ async def set_up(
         height_m=12.5,
         ovality_m=0.006,
         dents=(Dent(215, 3.2, 0.006, 2.0),),
-        ladders=(Ladder(90),),
+        ladders=(Ladder(95),),
     )
     ports: dict[str, Port] = {
         "gauges": ModbusBus({1: Radar(tanks["32-T3"]), 2: ServoGauge(tanks["8D-1"])}).serving(

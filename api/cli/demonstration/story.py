@@ -17,7 +17,9 @@ Curve = Callable[[float], float]
 
 def tanks(start: float) -> dict[str, SimulatedTank]:
     """32-T3 takes the wells' production, 8D-1 loads trucks, and H-1 holds diesel at rest."""
-    wells = _cycle(start - 18 * HOUR_S, [(0, 1.5), (30 * HOUR_S, 10.0), (36 * HOUR_S, 1.5)])
+    # It settles before its oil goes down the pipeline, and rests afterwards.
+    hours = [(0, 1.5), (28, 10.0), (30, 10.0), (34, 1.5), (36, 1.5)]
+    wells = _cycle(start - 18 * HOUR_S, [(hour * HOUR_S, level_m) for hour, level_m in hours])
     crude, fuel_oil = _daily(45.0, 1.0), _daily(28.0, 1.5)
     return {
         "32-T3": SimulatedTank(_swelling(wells, crude, 45.0), crude, 0.32, height_m=12.8),

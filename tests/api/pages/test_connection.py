@@ -2,6 +2,7 @@
 
 import re
 import signal
+import subprocess
 from contextlib import ExitStack
 
 from playwright.sync_api import expect
@@ -10,15 +11,17 @@ from simulators.gauges import Radar
 from simulators.modbus import ModbusBus
 from simulators.tank import SimulatedTank
 from tests.support.browser import accessibility_faults, visiting
-from tests.support.programs import free_port, innage
+from tests.support.programs import INNAGE, free_port
 from tests.support.service import in_background, radar, running, tank, write_site
 
 # Timed in the page, from the last bytes that it was sent, so a busy test runner adds nothing.
 _SILENCE_BEFORE_THE_BANNER = """async () => {
     const { live } = await import("/pages/core/live.js");
     const { now } = await import("/pages/core/time.js");
-    window.silence = new Promise(resolve => new MutationObserver(() => resolve(now() - live.heardAt))
-        .observe(document.querySelector(".lost"), { childList: true }));
+    window.silence = new Promise(resolve => {
+        const observer = new MutationObserver(() => resolve(now() - live.heardAt));
+        observer.observe(document.querySelector(".lost"), { childList: true });
+    });
 }"""
 
 
@@ -27,7 +30,8 @@ def test_the_page_says_that_it_lost_the_service_and_recovers_by_itself(browser, 
     with in_background(ModbusBus({1: Radar(simulated)}).serving("tcp")) as (port,):
         http = f'listen = "127.0.0.1:{free_port()}"\nanonymous_read = false'
         site_file = write_site(tmp_path, radar(port.url) + tank(), http=http)
-        token = re.search(r"innage_\w+", innage("token", "create", site_file, "eva").stdout)[0]
+        made = subprocess.check_output([*INNAGE, "token", "create", site_file, "eva"], text=True)
+        token = re.search(r"innage_\w+", made)[0]
         with ExitStack() as stack:
             with running(site_file) as served:
                 visit = stack.enter_context(visiting(browser, served.url))

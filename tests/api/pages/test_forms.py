@@ -7,7 +7,7 @@ from datetime import datetime, timedelta, timezone
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import accessibility_faults, press
+from tests.support.browser import accessibility_faults, press, settled
 from tests.support.waiting import wait_until
 
 ODD = "tanks/A%2F1%20%23%3Cb%3E"
@@ -112,3 +112,22 @@ def test_a_servo_dips_for_water_once_that_is_confirmed(site, visit):
     assert site.get("devices/servo/commands") == []
     press(page, "Send the command")
     expect(page.get_by_role("row").filter(has_text="Water dip")).to_contain_text("0.120 m")
+
+
+def test_a_typed_time_is_found_in_a_zone_whose_clocks_change(visit):
+    """In 2026 Madrid's clocks skip 02:00 to 03:00 on 29 March, and repeat it on 25 October."""
+    page = visit()
+    settled(page)
+    found = page.evaluate(
+        """async walls => {
+            (await import("/pages/core/session.js")).site.timezone = "Europe/Madrid";
+            const { instantsAt } = await import("/pages/core/time.js?anew");
+            return walls.map(wall => instantsAt(wall).map(at => new Date(at).toISOString()));
+        }""",
+        ["2026-03-29T02:30", "2026-03-29T03:30", "2026-10-25T02:30"],
+    )
+    assert found == [
+        [],
+        ["2026-03-29T01:30:00.000Z"],
+        ["2026-10-25T00:30:00.000Z", "2026-10-25T01:30:00.000Z"],
+    ]

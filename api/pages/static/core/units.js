@@ -51,8 +51,10 @@ export const level = either(
   Object.assign(feetAndInches, { ...length, bare: feetAndInches }),
 );
 export const offset = either(measure("mm", 1, per(0.001)), measure("in", 2, per(INCH_M)));
+export const fineOffset = either(measure("mm", 2, per(0.001)), measure("in", 3, per(INCH_M)));
 export const volume = either(measure("m³", 2), measure("bbl", 1, per(BARREL_M3)));
-export const exactVolume = either(measure("m³", 3), measure("bbl", 2, per(BARREL_M3)));
+export const ticketVolumes = { m3: measure("m³", 3), bbl: measure("bbl", 2, per(BARREL_M3)) };
+export const exactVolume = either(ticketVolumes.m3, ticketVolumes.bbl);
 export const rate = either(measure("m³/h", 1), measure("bbl/h", 0, per(BARREL_M3)));
 export const dailyRate = either(measure("m³/d", 2), measure("bbl/d", 1, per(BARREL_M3)));
 export const mass = either(measure("kg", 0), measure("lb", 0, per(POUND_KG)));

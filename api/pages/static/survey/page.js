@@ -1,7 +1,7 @@
 // One survey, followed as it is shot.
 
 import { get, path } from "../core/api.js";
-import { h } from "../core/dom.js";
+import { h, redraw } from "../core/dom.js";
 import { said, t } from "../core/language.js";
 import { caller } from "../core/session.js";
 import { toMinute } from "../core/time.js";
@@ -12,11 +12,9 @@ import { choosePoint, showPoint } from "./point.js";
 import { controls, progress, promptForm } from "./progress.js";
 import { checks, partitions, verdict } from "./results.js";
 
-const MOST_SHOTS = 50_000; // beyond this, a scan's points are too many to send to a page
-
 export function surveyPage(signal, id) {
   const route = path`surveys/${id}`;
-  const prompt = h("div");
+  const [top, prompt] = [h("div.flow"), h("div")];
   let fitted = null;
   let promptId = null;
   let drawn = null;
@@ -24,7 +22,7 @@ export function surveyPage(signal, id) {
   async function load(timeout) {
     const survey = await get(route, {}, timeout);
     if (fitted?.revision !== survey.revision) {
-      const fit = await get(`${route}/fit`, { points: survey.shots <= MOST_SHOTS }, timeout);
+      const fit = await get(`${route}/fit`, {}, timeout);
       fitted = { revision: survey.revision, fit };
     }
     return { survey, fit: fitted.fit };
@@ -35,39 +33,38 @@ export function surveyPage(signal, id) {
     if ((survey.prompt?.id ?? null) === promptId) return;
     promptId = survey.prompt?.id ?? null;
     prompt.replaceChildren(...(survey.prompt ? [promptForm(survey, page.refresh)] : []));
-    prompt.querySelector("input, button.primary")?.focus();
+    prompt.querySelector("input, [type=submit]")?.focus();
   }
 
   function view({ survey, fit }) {
     showPrompt(survey);
     // A scan's thousands of marks are drawn again only when something has changed.
-    const story = JSON.stringify([survey, caller]);
-    if (story === drawn) return undefined;
-    drawn = story;
+    const current = JSON.stringify([survey, caller]);
+    if (current === drawn) return undefined;
+    drawn = current;
     const pick = (point) => showPoint(survey, point, page.refresh);
     const byNumber = button(t("Point by number…"), () => choosePoint(fit.points, pick));
     const plots = fit.points.length
       ? h(
           "div.columns.wide-last",
           panel(t("Plan"), planView(fit, pick)),
-          panel(t("Unrolled shell"), [shellView(survey, fit, pick), legend(fit)], byNumber),
+          panel(t("Unrolled shell"), [shellView(survey, fit, pick), legend(survey, fit)], byNumber),
         )
-      : survey.shots <= MOST_SHOTS &&
-        h("div.panel", empty(t("Points appear here once the instrument has found the tank.")));
-    return [
-      heading(
-        t("Survey {n} of {tank}", { n: survey.id, tank: survey.name }),
-        particulars(survey),
-        controls(survey, fit, page.refresh),
-      ),
+      : h("div.panel", empty(t("Points appear here once the instrument has found the tank.")));
+    const title = t("Survey {n} of {tank}", { n: survey.id, tank: survey.name });
+    redraw(
+      top,
+      heading(title, particulars(survey), controls(survey, fit, page.refresh)),
       progress(survey),
+    );
+    return [
       h("div", plots),
       h("div.columns", partitions(fit), h("div.flow", checks(survey), verdict(survey, fit))),
     ];
   }
 
   const page = watch({ signal, everyMs: 700, load, view });
-  return [prompt, page.element];
+  return [top, prompt, page.element];
 }
 
 function particulars({ conditions, started_at, started_by }) {

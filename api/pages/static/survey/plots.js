@@ -151,7 +151,8 @@ export function shellView({ seams_m }, fit, pick) {
   return plot(t("Unrolled shell"), [width, SHELL.height], background, marks, pick);
 }
 
-export function legend(fit) {
+export function legend({ file }, { points }) {
+  const [drawn, all] = [thinned(points).length, file?.sampled ? file.points : points.length];
   const entry = (point, text) =>
     h(
       "li",
@@ -169,7 +170,13 @@ export function legend(fit) {
     entry({ used: true }, t("Floor")),
     entry({ used: false }, t("Not used")),
     h("li", t("Larger is further off.")),
-    fit.points.length > MOST_MARKS &&
-      h("li", t("Only some of the {n} points are drawn.", { n: fit.points.length })),
+    drawn < all &&
+      h(
+        "li",
+        t("{drawn} of {all} points are drawn.", {
+          drawn: units.number(drawn),
+          all: units.number(all),
+        }),
+      ),
   );
 }

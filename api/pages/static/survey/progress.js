@@ -33,7 +33,7 @@ export function progress(survey) {
     underWay && stage && said(stage),
     underWay && planned > 0
       ? t("{done} of {planned} points", { done, planned })
-      : t("{n} shots", { n: survey.shots }),
+      : t("{n} shots", { n: units.number(survey.file?.points ?? survey.shots) }),
     atWork(survey) && time_left_s && t("about {time} left", { time: duration(time_left_s) }),
     survey.table && t("issued as table {n}", { n: survey.table }),
   ];
@@ -64,7 +64,8 @@ export function controls(survey, fit, changed) {
       file(t("Certificate"), "certificate", "pdf", true),
       file(t("Table for Excel"), "certificate", "xlsx"),
       file(t("Table as CSV"), "certificate", "csv"),
-      file(t("Points as CSV"), "export", "csv"),
+      !survey.file?.sampled && file(t("Points as CSV"), "export", "csv"),
+      survey.file && file(t("Original file"), "file"),
       !survey.table &&
         may("administer") &&
         step("serve", t("Put in service"), () => putInService(survey)),
@@ -137,19 +138,20 @@ const putInService = (survey) =>
 export function promptForm({ id, prompt }, changed) {
   const answer = (values) =>
     post(path`surveys/${id}/sight`, { prompt: prompt.id, ...values }).then(changed);
-  const angle = { required: true, hint: t("Decimal degrees, or write the unit: 100 gon.") };
+  const angle = { required: true, hint: t("Decimal, or with a unit: 100 gon.") };
   const readings = [
     quantityField("hz", t("Horizontal angle"), "deg", angle),
     quantityField("zenith", t("Zenith angle"), "deg", angle),
     quantityField("slope", t("Slope distance"), units.length.symbol, { required: true }),
   ];
-  const degrees = (value) => `${units.number(value, 2)}°`;
+  const angled = (name, degrees) => degrees !== null && `${name} ${units.number(degrees, 2)}°`;
+  const aim = [
+    angled("Hz", prompt.hz_deg),
+    angled("V", prompt.zenith_deg),
+    t("face {n}", { n: prompt.face }),
+  ];
   return panel(t("Aim at {target}", { target: said(prompt.description) }), [
-    facts(
-      prompt.hz_deg !== null && [t("Horizontal angle"), degrees(prompt.hz_deg)],
-      prompt.zenith_deg !== null && [t("Zenith angle"), degrees(prompt.zenith_deg)],
-      [t("Face"), prompt.face],
-    ),
+    h("p.result", aim.filter(Boolean).join(" · ")),
     form({
       parts: prompt.typed ? readings : [],
       submit: prompt.typed ? t("Store") : t("Shoot"),

@@ -15,7 +15,7 @@ const PARTITIONS = [
   column(t("Course"), (each) => each.course),
   measured(t("Radius"), units.radius, (each) => each.radius_m),
   measured(t("SD of diameter"), units.offset, (each) => each.diameter_sd_m),
-  measured(t("u of radius"), units.offset, (each) => each.u_radius_m),
+  measured(t("u of radius"), units.fineOffset, (each) => each.u_radius_m),
   figure(t("Points"), (each) => each.points),
   figure(t("Rejected"), (each) => each.rejected),
 ];
@@ -49,7 +49,7 @@ const CHECKS = [
   column(t("No."), (check) => check.number),
   column(t("Time"), (check) => clock(check.time)),
   measured(t("Distance moved"), units.offset, (check) => largest(check, "distance_moved_m")),
-  figure(t("Angle moved, ″"), (check) =>
+  figure(t("Angle moved, arcsec"), (check) =>
     units.number(3600 * largest(check, "hz_moved_deg", "zenith_moved_deg")),
   ),
   column(t("Result"), outcome),

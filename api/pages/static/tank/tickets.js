@@ -67,6 +67,7 @@ export async function writeTicket(tank, movement) {
 }
 
 function showTicket(ticket) {
+  const issued = units.ticketVolumes[ticket.unit];
   const lines = [
     column(t("Quantity"), ([name]) => name),
     figure(t("Opening gauge"), ([, shown, key]) => shown(ticket.opening[key])),
@@ -78,6 +79,7 @@ function showTicket(ticket) {
     warnings(ticket.warnings),
     table(t("Gauges"), lines, GAUGE_LINES),
     facts(
+      issued !== units.exactVolume && [t("As issued"), `NSV ${issued(ticket.nsv_m3)}`],
       [t("Mass"), units.mass(ticket.mass_kg)],
       ticket.oil_m3_d !== null && [t("Oil per day"), units.dailyRate(ticket.oil_m3_d)],
       ticket.water_m3_d !== null && [t("Water per day"), units.dailyRate(ticket.water_m3_d)],

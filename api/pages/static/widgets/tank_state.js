@@ -33,8 +33,8 @@ export function direction(tank, state) {
   return [arrow && h("span.arrow", { "aria-hidden": "true" }, arrow), word];
 }
 
-export const isMoving = (state) => ["filling", "drawing"].includes(state.direction);
-export const rateOf = (state) => (isMoving(state) ? Math.abs(state.rate_m3_h ?? NaN) : null);
+/** Without its sign, which the direction gives. */
+export const rateOf = (state) => Math.abs(state.rate_m3_h ?? NaN);
 
 export const timeLeft = (state) =>
   state.direction === "drawing"
