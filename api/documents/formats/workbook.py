@@ -26,6 +26,7 @@ from api.documents.content import (
 )
 
 _WIDEST_COLUMN = 60
+_LONGEST_LINE = 120
 _LINE_PT = 15
 
 
@@ -87,13 +88,16 @@ class _Sheet:
         match block:
             case Prose():
                 self._row += 1
-                self._line(block.text)
+                # One long line would shrink the whole sheet when it is printed.
+                for line in textwrap.wrap(block.text, _LONGEST_LINE):
+                    self._line(line)
             case Notices():
                 for sentence in block.sentences:
                     self._line(sentence)
             case Facts():
                 for item in block.items:
                     self._cells(item)
+                    self._sheet.cell(self._row, 2).alignment = Alignment(horizontal="left")
             case Table():
                 self._table(block)
                 self._line(block.note)
