@@ -29,6 +29,7 @@ HOUR_S = 3600
 
 _ROWS_AT_ONCE = 20_000
 _FINER = {HOUR_S: MINUTE_S, MINUTE_S: 0}  # 0: the readings themselves
+_NUMBER = literal_column("number", BigInteger)
 _LEAST = ("first_time", "level_min_m")
 _GREATEST = ("last_time", "level_max_m")
 _SUMMARY = [column for column in rollups.c if not column.primary_key]
@@ -81,65 +82,64 @@ def trend(
     width_s = (end - start) / points or 1.0
     buckets: list[Bucket] = []
     for period_s in (0, MINUTE_S, HOUR_S):
-        if period_s < HOUR_S and width_s >= (HOUR_S if period_s else MINUTE_S):
+        # The next store serves from the width at which it gives half the points asked for.
+        if period_s < HOUR_S and 2 * width_s > (HOUR_S if period_s else MINUTE_S):
             continue
         if period_s:
             end = min(end, buckets[0].first_time // period_s * period_s) if buckets else end
-            query = _from_rollups(connection, site_id, tank_id, period_s, start, end, width_s)
+            query = _from_rollups(site_id, tank_id, period_s, start, end, width_s)
         else:
             number = _floored(connection, (history.c.time - start) / width_s, 1)
-            query = _in_order(_readings(site_id, tank_id, start, end), number)
+            query = _summaries(site_id, tank_id, 0, start, end, number).order_by(_NUMBER)
         buckets = [_bucket(row) for row in connection.execute(query)] + buckets
     return buckets
 
 
 def _from_rollups(
-    connection: Connection,
-    site_id: int,
-    tank_id: str,
-    period_s: int,
-    start: float,
-    end: float,
-    width_s: float,
+    site_id: int, tank_id: str, period_s: int, start: float, end: float, width_s: float
 ) -> Select[Any]:
-    parts = union_all(*_parts(site_id, tank_id, period_s, start, end)).subquery()
     # A whole number of periods in each bucket, or the means would beat against the period.
     whole_s = math.ceil(width_s / period_s) * period_s
     first = math.ceil(start / period_s) * period_s
-    place = _floored(connection, (parts.c.first_time - float(first)) / float(whole_s), 1)
-    number = case((parts.c.first_time < first, 0), else_=place)
-    return _in_order(select(*map(_over_rollups, parts.c)), number)
+    parts = []
+    for store_s, left, right in _stretches(period_s, start, end):
+        number = (
+            (rollups.c.start - first) // whole_s
+            if store_s == period_s
+            else cast(max(0, int(left - first) // whole_s), BigInteger)
+        )
+        parts.append(_summaries(site_id, tank_id, store_s, left, right, number))
+    *summary, number = union_all(*parts).subquery().c
+    return select(*map(_over_rollups, summary), number).group_by(number).order_by(number)
 
 
-def _parts(
-    site_id: int, tank_id: str, period_s: int, start: float, end: float
-) -> Iterator[Select[Any]]:
-    """Summaries of just the readings from start to end: whole periods, and finer ones around."""
+def _stretches(period_s: int, start: float, end: float) -> Iterator[tuple[int, float, float]]:
+    """Just the time from start to end: whole periods, and finer ones at either side."""
     if not period_s:
-        yield _readings(site_id, tank_id, start, end).group_by(history.c.tank_id)
+        yield 0, float(start), float(end)
         return
     first, last = math.ceil(start / period_s) * period_s, math.floor(end / period_s) * period_s
-    yield (
-        select(*_SUMMARY)
-        .where(rollups.c.site_id == site_id, rollups.c.tank_id == tank_id)
-        .where(rollups.c.period_s == period_s, rollups.c.start >= first, rollups.c.start < last)
-    )
+    yield period_s, first, last
     for left, right in [(start, first), (last, end)] if first <= last else [(start, end)]:
         if left < right:
-            yield from _parts(site_id, tank_id, _FINER[period_s], left, right)
+            yield from _stretches(_FINER[period_s], left, right)
 
 
-def _readings(site_id: int, tank_id: str, start: float, end: float) -> Select[Any]:
+def _summaries(
+    site_id: int, tank_id: str, period_s: int, start: float, end: float, number: ColumnElement[int]
+) -> Select[Any]:
+    """A row for each number, from the roll-ups of one period or from the readings."""
+    if period_s:
+        summary = (_over_rollups(column).label(column.name) for column in _SUMMARY)
+        query = select(*summary).where(rollups.c.period_s == period_s)
+        table, time = rollups, rollups.c.start
+    else:
+        query, table, time = select(*_of_readings()), history, history.c.time
     return (
-        select(*_of_readings())
-        .where(history.c.site_id == site_id, history.c.tank_id == tank_id)
-        .where(history.c.time >= float(start), history.c.time < float(end))
+        query.add_columns(number.label(_NUMBER.name))
+        .where(table.c.site_id == site_id, table.c.tank_id == tank_id, time >= start, time < end)
+        .group_by(_NUMBER)
     )
-
-
-def _in_order(summary: Select[Any], number: ColumnElement[int]) -> Select[Any]:
-    by_number: ColumnElement[int] = literal_column("number")
-    return summary.add_columns(number.label("number")).group_by(by_number).order_by(by_number)
 
 
 def _of_readings() -> list[ColumnElement[Any]]:
