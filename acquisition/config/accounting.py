@@ -23,8 +23,10 @@ from acquisition.config.values import (
     Section,
     Temperature,
     TemperatureDifference,
+    Volume,
 )
 from engine.errors import InputError
+from engine.inventory.roof import Roof, RoofByGravity
 from engine.inventory.settings import Settings, Uncertainties
 from engine.petroleum.api2004 import check_alpha
 from engine.petroleum.battery import CUSTOMARY_BETA_PER_C, BetaCurve, LiveOil, without_absolute_mark
@@ -110,17 +112,33 @@ class ProductSection(Section):
         )
 
 
+def _like_a_liquid(density_kg_m3: float) -> float:
+    if not 300 <= density_kg_m3 <= 3000:
+        raise InputError("no roof floats on that density; check the unit")
+    return density_kg_m3
+
+
 class RoofSection(Section):
-    mass: Annotated[Mass, Positive]
+    mass: Annotated[Mass, Positive] | None = None
+    per_degree_api: Annotated[Volume, Positive] | None = None
     level_a: Length
     level_b: Length
-    deducted_at: Density | None = None
+    deducted_at: Annotated[Density, AfterValidator(_like_a_liquid)] | None = None
 
     @model_validator(mode="after")
-    def _ordered(self) -> Self:
+    def _usable(self) -> Self:
         if self.level_a >= self.level_b:
             raise InputError("level_a, where the liquid meets the roof, must be below level_b")
+        self.roof()
         return self
+
+    def roof(self) -> Roof:
+        levels, per_degree = (self.level_a, self.level_b), self.per_degree_api
+        if self.mass is not None and per_degree is None:
+            return FloatingRoof(*levels, self.mass, self.deducted_at)
+        if self.mass is None and per_degree is not None and self.deducted_at is not None:
+            return RoofByGravity(*levels, per_degree, self.deducted_at)
+        raise InputError("give either the roof's mass, or per_degree_api with deducted_at")
 
 
 def _density_difference(value: object) -> float:
@@ -144,10 +162,17 @@ class UncertaintySection(Section):
     limit: Annotated[Ratio, Positive] = _USUAL.limit
 
 
+def _like_a_shell(expansion_per_c: float) -> float:
+    if not 0 < expansion_per_c <= 200e-6:
+        raise InputError("no shell expands like that; mild steel is 11e-6 /degC")
+    return expansion_per_c
+
+
 class TankAccounting(Section):
     product: ProductSection | None = None
     insulated: bool = False
     shell_temperature_rule: Literal["seven-eighths", "mean"] = "seven-eighths"
+    shell_expansion: Annotated[Expansion, AfterValidator(_like_a_shell)] | None = None
     roof: RoofSection | None = None
     safe_fill_level: Length | None = None
     suction_level: Length | None = None
@@ -156,15 +181,15 @@ class TankAccounting(Section):
     uncertainty: UncertaintySection | None = None
 
     def settings(self, base_c: float) -> Settings:
-        roof = self.roof
         return Settings(
             self.product.product() if self.product else None,
             base_c,
             "insulated" if self.insulated else self.shell_temperature_rule,
-            FloatingRoof(roof.level_a, roof.level_b, roof.mass, roof.deducted_at) if roof else None,
+            self.roof.roof() if self.roof else None,
             self.safe_fill_level,
             self.suction_level,
             self.water_cut_lasts,
+            self.shell_expansion,
         )
 
     def faults_against(self, table: CapacityTable) -> list[str]:

@@ -68,6 +68,7 @@ class Chain:
         self.table = table
         self.settings = settings
         self.roof = settings.roof or table.roof
+        self.shell_expansion_per_c = settings.shell_expansion_per_c or table.shell_expansion_per_c
         self._for_ticket = for_ticket
         self._corrects_shell = corrects_shell(table)
         self._full_m3 = _limit(table, settings.safe_fill_level_m, table.capacity_m3)
@@ -167,10 +168,10 @@ class Chain:
                 verdict.lower(Quality.UNCERTAIN, f"no air is at {air_c:.4g} degC", instead)
                 air_c = None
         shell_c = shell_temperature(liquid_c, air_c, rule)
-        if not self._for_ticket:
-            return shell_c, shell_correction(self.table, shell_c, liquid_c)
-        shell_c = round_temperature(shell_c, self.settings.base_c, whole=True)
-        return shell_c, round_to(shell_correction(self.table, shell_c, liquid_c), FACTOR_STEP)
+        if self._for_ticket:
+            shell_c = round_temperature(shell_c, self.settings.base_c, whole=True)
+        ctsh = shell_correction(self.table, self.shell_expansion_per_c, shell_c, liquid_c)
+        return shell_c, round_to(ctsh, FACTOR_STEP) if self._for_ticket else ctsh
 
     def _volumes(
         self,
@@ -227,7 +228,7 @@ class Chain:
         if density is None or ctl is None:
             verdict.lower(Quality.BAD, "the floating roof needs a density and a temperature")
             return None
-        return roof_adjustment(self.roof, level_m, density, ctl)
+        return roof_adjustment(self.roof, level_m, density, ctl, self._for_ticket)
 
 
 def _limit(table: CapacityTable, level_m: float | None, default_m3: float) -> float | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from engine.inventory.chain import Chain, Factors
+from engine.inventory.roof import RoofByGravity
 from engine.inventory.shell import corrects_shell
 from engine.inventory.state import Inventory, Observation
 from engine.petroleum.battery import Battery
@@ -58,7 +59,9 @@ def _observed(
     rule = "(TOV − free water) × CTSh"
     if roof := chain.roof:
         displaced = "− roof weight ÷ (density in air × CTL)"
-        if roof.deducted_at_kg_m3 is not None:
+        if isinstance(roof, RoofByGravity):
+            displaced = "(the table's gravity − the observed gravity) × volume per degree API"
+        elif roof.deducted_at_kg_m3 is not None:
             displaced = "what the table deducts for the roof − what the roof displaces"
         yield Step("roof", "Roof adjustment", displaced, "m3", inventory.roof_adjustment_m3)
         rule += " + roof adjustment"

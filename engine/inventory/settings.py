@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from engine.inventory.roof import Roof
 from engine.inventory.shell import ShellRule
 from engine.petroleum.product import Product
-from engine.tables.capacity import FloatingRoof
 
 
 @dataclass(frozen=True)
@@ -12,10 +12,11 @@ class Settings:
     product: Product | None
     base_c: float = 15.0
     shell_rule: ShellRule = "seven-eighths"
-    roof: FloatingRoof | None = None  # takes the place of the table's
+    roof: Roof | None = None  # takes the place of the table's
     safe_fill_level_m: float | None = None
     suction_level_m: float | None = None
     water_cut_lasts_s: float = 7 * 86400.0
+    shell_expansion_per_c: float | None = None  # takes the place of the table's
 
 
 @dataclass(frozen=True)

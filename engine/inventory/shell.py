@@ -20,12 +20,14 @@ def corrects_shell(table: CapacityTable) -> bool:
     return table.shell_temperature_c is not None and (upright or table.convention == "iso")
 
 
-def shell_correction(table: CapacityTable, shell_c: float, liquid_c: float) -> float:
+def shell_correction(
+    table: CapacityTable, expansion_per_c: float, shell_c: float, liquid_c: float
+) -> float:
     table_c = table.shell_temperature_c
     if table_c is None or not corrects_shell(table):
         return 1.0
-    growth = table.shell_expansion_per_c * (shell_c - table_c)
+    growth = expansion_per_c * (shell_c - table_c)
     if table.convention == "api":
         return (1 + growth) ** 2
     # ISO 7507-1, annex H: the dip tape is at the liquid's temperature.
-    return (1 + table.shell_expansion_per_c * (liquid_c - table_c)) * (1 + 2 * growth)
+    return (1 + expansion_per_c * (liquid_c - table_c)) * (1 + 2 * growth)

@@ -98,7 +98,7 @@ async def explain_tank(
 ) -> ExplanationOut:
     """Each input, factor and step, with the table used and the uncertainty (k = 2)."""
     explanation = await explain(service, tank, at)
-    issued, terms, _, observation = explanation.working
+    issued, terms, chain, observation = explanation.working
     product, recomputation = terms.settings.product, explanation.recomputation
     return ExplanationOut(
         tank_id=tank.id,
@@ -112,7 +112,7 @@ async def explain_tank(
             sha256=issued.sha256,
             effective_from=iso(issued.effective_from),
             shell_temperature_c=issued.table.shell_temperature_c,
-            shell_expansion_per_c=issued.table.shell_expansion_per_c,
+            shell_expansion_per_c=chain.shell_expansion_per_c,
             convention=issued.table.convention,
         ),
         sources=[_reading(name, reading, "value") for name, reading in observation.sources],
