@@ -5,13 +5,13 @@ from contextlib import suppress
 from itertools import pairwise
 from math import inf, isnan
 
+from acquisition.ledger.gaps import gaps_in
+from acquisition.ledger.lateness import late_changes
 from acquisition.ledger.past import Past
 from acquisition.ledger.stocks import Stocks
 from acquisition.store import tickets
-from acquisition.store.coverage import Coverage
 from acquisition.store.watch import read_movements
-from engine.accounts.balance import Activity, Flow, Span, Transfer, over_days
-from engine.accounts.recomputation import Change
+from engine.accounts.balance import NEXT_TO_MOST_S, Activity, Flow, Span, Transfer, over_days
 from engine.accounts.stock import Stock, total
 from engine.accounts.tickets import Ticket
 from engine.errors import InputError
@@ -27,9 +27,11 @@ class Accounts:
         self.period = period
         movements, self._tickets = self._events()
         self._stocks = Stocks(past, movements)
-        self.gaps = self._stocks.gaps(period)
+        self.gaps = gaps_in(past, period)
         self._activity = Activity(
             self._stocks.point_at,
+            self._stocks.change_over,
+            list(self._breaks()),
             [_transfer(ticket) for ticket in self._tickets if ticket.kind != "well-test"],
             [_flow(movement, past.now) for movement in movements],
             [gap for gap, _ in self.gaps],
@@ -55,34 +57,19 @@ class Accounts:
         point = self._stocks.point_at(time)
         return point.stock if point and self.produced else Stock()
 
+    def measured(self) -> Span:
+        """The period, less any time before the first reading or dip and after the last."""
+        first, last = map(self._stocks.point_at, self.period)
+        if not (first and last and self.produced):
+            return self.period
+        start, end, reach_s = *self.period, self.past.site.gap_s
+        start = first.time if first.time > start + reach_s else start
+        end = last.time if last.time < end - reach_s else end
+        return Span(start, end) if start < end else self.period
+
     def warnings(self) -> tuple[str, ...]:
         found = (*self._of_balance(), *self._of_method(), *self._of_readings(), *self._of_changes())
-        return tuple(dict.fromkeys((*found, *self._stocks.doubts)))
-
-    def late_changes(self) -> list[Change]:
-        """What became known too late for a part of the period, and is not recomputed yet."""
-        past = self.past
-        changes = [
-            *(
-                Change("sample", s.id, s.time, s.entered_at, s.entered_by)
-                for s in past.basis.samples
-            ),
-            *(Change("dip", d.id, d.time, d.entered_at, d.entered_by) for d in past.basis.dips),
-            *(
-                Change("table", table.id, table.effective_from, table.issued_at, table.issued_by)
-                for table in sorted(past.tables, key=lambda table: table.id)[1:]
-            ),
-        ]
-        return sorted(filter(self._is_late, changes), key=lambda change: change.entered_at)
-
-    def _is_late(self, change: Change) -> bool:
-        start = max(change.holds_from, self.period.start)
-        end = min(change.entered_at, self.period.end)
-        since = (each for each in self.past.recomputations if each.made_at >= change.entered_at)
-        for recomputation in sorted(since, key=lambda each: each.start):
-            if recomputation.start <= start:
-                start = max(start, recomputation.end)
-        return end - start > self.past.site.gap_s
+        return tuple(dict.fromkeys((*found, *(self._stocks.doubts if self.produced else ()))))
 
     def _events(self) -> tuple[list[Movement], list[Ticket]]:
         """Those of the period, and those that they overlap outside it."""
@@ -91,10 +78,21 @@ class Accounts:
         inside = tickets.standing(*key, start, end)
         start = min([start, *(ticket.opening.time for ticket in inside)])
         end = max([end, *(ticket.closing.time for ticket in inside)])
-        movements = read_movements(*key, start - 1, end + 1)
+        movements = read_movements(*key, start - NEXT_TO_MOST_S, end + NEXT_TO_MOST_S)
         spans = [Span(start, end), *(_flow(movement, inf).span for movement in movements)]
         start, end = min(span.start for span in spans), max(span.end for span in spans)
         return movements, tickets.standing(*key, start, min(end, self.past.now))
+
+    def _breaks(self) -> Iterator[float]:
+        """When another table, other settings or a recomputation took over."""
+        yield from (version.time for version in self.past.basis.versions[1:])
+        for table in self.past.tables[1:]:
+            by = self.past.recomputation_at(table.effective_from)
+            applied = by is not None and by.made_at >= table.issued_at
+            yield table.effective_from if applied else max(table.effective_from, table.issued_at)
+        for each in self.past.recomputations:
+            if each.changes:
+                yield from (each.start, each.end)
 
     def _noise_m3(self, stock: Stock) -> float:
         given, table = self.past.tank.uncertainties(), self.past.table_at(self.period.end).table
@@ -113,8 +111,13 @@ class Accounts:
                 yield (
                     f"ticket {number} lies partly outside this period; only the part inside counts"
                 )
-        if self._activity.drawn_while_filling(self.period):
-            yield "oil was drawn while the tank was filling; what came in meanwhile is not counted"
+        if drawn_s := self._activity.drawn_while_filling_s(self.period):
+            yield (
+                f"the tank was drawn from for {drawn_s / 3600:.2f} h while it was filling; "
+                "what came in meanwhile is not counted"
+            )
+        if self._activity.clock_went_back(self.period):
+            yield "the clock was set back during a movement, so its oil may be booked wrongly"
 
     def _of_method(self) -> Iterator[str]:
         for time in (self.period.start, *(day.end for day in self.days)):
@@ -129,7 +132,7 @@ class Accounts:
         past = self.past
         if not past.tank.level:
             return
-        counts = Coverage(past.connection, past.site_id, past.tank.id).counts(*self.period)
+        counts = past.coverage.counts(*self.period)
         if counts.bad:
             yield f"{counts.bad} of {counts.readings} stored readings were bad"
         if counts.uncertain:
@@ -140,12 +143,13 @@ class Accounts:
             if Span(each.start, each.end).overlap_s(self.period):
                 when = self.past.calendar.written(each.made_at)
                 yield f"recomputation {each.id} applies, made at {when} by {each.made_by}"
-        for table in self.past.tables[1:]:
-            if self.period.start < table.effective_from <= self.period.end:
-                yield f"table {table.id} took over in this period; the step it makes is no real oil"
-        for change in self.late_changes():
+        for change in late_changes(self.past, self.period):
             if change.what != "dip":
                 yield f"{change.what} {change.id} came late; recompute to apply it to this period"
+            elif self.past.tank.level and any(
+                change.holds_from <= day.end < change.entered_at for day in self.days
+            ):
+                yield "a water cut or a temperature came late; recompute to apply it to this period"
 
 
 def _transfer(ticket: Ticket) -> Transfer:
@@ -155,5 +159,7 @@ def _transfer(ticket: Ticket) -> Transfer:
 
 
 def _flow(movement: Movement, now: float) -> Flow:
-    span = Span(movement.opening.time, movement.closing.time if movement.closing else now)
-    return Flow(span, movement.kind == "fill", movement.interrupted)
+    opening, closing = movement.opening, movement.closing
+    span = Span(opening.time, closing.time if closing else now)
+    travel_m = abs(closing.level_m - opening.level_m) if closing else 0.0
+    return Flow(span, movement.kind == "fill", movement.interrupted, travel_m)

@@ -45,7 +45,10 @@ async def explain(service: Service, tank: Tank, time: float | None) -> Explanati
 
     explanation = await in_past(service, tank, work)
     if explanation is None:
-        raise NotFoundError(f"tank {tank.id} has no stored reading or dip up to that time", "at")
+        cause = f"tank {tank.id} has no stored reading or dip up to that time"
+        if service.site.history.keep_readings:
+            cause += "; readings older than `keep_readings` are removed"
+        raise NotFoundError(cause, "at")
     return explanation
 
 

@@ -13,6 +13,7 @@ from sqlalchemy import Connection
 from acquisition.config.site import Site, Tank
 from acquisition.service import Service
 from acquisition.store import entries, history, recomputations
+from acquisition.store.coverage import Coverage
 from acquisition.tables import IssuedTable
 from engine.accounts.basis import Basis, SettingsVersion, Terms
 from engine.accounts.entries import Dip
@@ -50,6 +51,7 @@ class Past:
         self.now = clock.time()
         self.calendar = calendar_of(self.site)
         self.tables = service.tables.of_tank(tank.id)
+        self.coverage = Coverage(connection, self.site_id, tank.id)
         self._versions = service.ledger.versions(tank.id)
         self._chains: dict[tuple[int, Settings], Chain] = {}
 

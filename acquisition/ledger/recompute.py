@@ -6,8 +6,10 @@ from functools import partial
 
 from acquisition.config.site import Tank
 from acquisition.ledger.accounts import Accounts
+from acquisition.ledger.lateness import late_changes
 from acquisition.ledger.past import Past, catch_up, in_past
 from acquisition.ledger.reports import past_period
+from acquisition.ledger.soundings import FROM_MEANS
 from acquisition.service import Service
 from acquisition.store import history, recomputations
 from engine.accounts.balance import Span
@@ -52,7 +54,7 @@ def both_results(
 
 def _recomputed(past: Past, period: Span, by: str, reason: str, current: bool) -> Recomputation:
     before = Accounts(past, period)
-    changes, warnings = before.late_changes(), []
+    changes, warnings = late_changes(past, period), []
     latest = past.basis.versions[-1]
     if len(past.basis.versions) > 1 and latest.time > period.start:
         if current:
@@ -65,10 +67,6 @@ def _recomputed(past: Past, period: Span, by: str, reason: str, current: bool) -
     if before.tickets and changes:
         numbers = ", ".join(str(ticket.number) for ticket in before.tickets)
         warnings.append(f"tickets never change; correct those that need it: {numbers}")
-    first_reading = past.state_after(0.0)
-    if past.site.history.keep_readings and first_reading and first_reading.time > period.start:
-        when = past.calendar.written(first_reading.time)
-        warnings.append(f"there are no raw readings before {when}, so that part is unchanged")
     # Settings that an earlier recomputation put right stay right.
     earlier = (e for e in past.recomputations if e.start <= period.start and period.end <= e.end)
     made = Recomputation(
@@ -81,7 +79,9 @@ def _recomputed(past: Past, period: Span, by: str, reason: str, current: bool) -
         settings=latest.settings if current else next((e.settings for e in earlier), None),
         changes=tuple(changes),
         before=before.balance,
-        warnings=tuple(warnings),
     )
     past.recomputations = [made, *past.recomputations]
-    return replace(made, after=Accounts(past, period).balance)
+    after = Accounts(past, period)
+    if FROM_MEANS in after.warnings():
+        warnings.append(FROM_MEANS)
+    return replace(made, after=after.balance, warnings=tuple(warnings))

@@ -8,7 +8,7 @@ from acquisition.config.site import Site, Tank
 from acquisition.ledger.accounts import Accounts
 from acquisition.ledger.explain import explanation_at
 from acquisition.ledger.past import Past, calendar_of, catch_up, in_past
-from acquisition.ledger.stocks import DIP_REACH_S
+from acquisition.ledger.soundings import DIP_REACH_S
 from acquisition.service import Service
 from engine.accounts.balance import Span, over_tanks
 from engine.accounts.production import Contents, Production, Yield, production_of
@@ -88,7 +88,7 @@ async def production(service: Service, tank: Tank, start: float, end: float) -> 
 def _production(accounts: Accounts) -> Production:
     past, balance = accounts.past, accounts.balance
     opening, closing = (
-        Contents.of(past.calendar.local(end), accounts.stock_at(end)) for end in accounts.period
+        Contents.of(past.calendar.local(end), accounts.stock_at(end)) for end in accounts.measured()
     )
     gaps = (
         f"a gap from {past.calendar.written(gap.start)} to {past.calendar.written(gap.end)}: {why}"

@@ -15,6 +15,7 @@ from acquisition.ledger.entering import Signature, add_entry, dip_of, fingerprin
 from acquisition.ledger.past import Past, in_past
 from acquisition.service import Service
 from acquisition.store import entries, tickets
+from acquisition.tables import IssuedTable
 from engine.accounts.dips import HandGauging
 from engine.accounts.entries import Analysis, Dip
 from engine.accounts.tickets import (
@@ -105,13 +106,16 @@ def _draft(past: Past, order: TicketOrder, signature: Signature) -> tuple[Ticket
         order.analysis.check_suits(settings.product)
     product = settings.product and order.analysis.applied_to(settings.product)
     settings = ticket_settings(replace(settings, product=product))
-    opening, closing = (_gauge(past, end, settings) for end in ends.values())
+    issued = past.table_at(ends["closing"].observation.time)
+    opening, closing = _gauges(past, ends["opening"], ends["closing"], issued, settings)
     unit = order.unit or ("bbl" if isclose(settings.base_c, SIXTY_F_C) else "m3")
     quantities = quantities_between(order.kind, opening, closing, settings, unit)
     warnings = [
         *(warning for end in ends.values() if end.dip for warning in end.dip.warnings),
         *_doubts(settings, opening, closing),
     ]
+    if past.table_at(opening.time) is not issued:
+        warnings.append("the tank's table changed between the two gauges; both use the new one")
     ticket = Ticket(
         tank_id=past.tank.id,
         kind=order.kind,
@@ -166,22 +170,26 @@ def _end(past: Past, name: str, given: HandGauging | int, by: str) -> _End:
         return _End(observation, None)
 
 
-def _gauge(past: Past, end: _End, settings: Settings) -> Gauge:
-    working, dip = past.working(end.observation), end.dip
-    return Gauge(
-        time=end.observation.time,
-        source="dip" if dip else "gauge",
-        dip=dip.id if dip else None,
-        readings_m=dip.readings_m if dip else (),
-        table_id=working.issued.id,
-        observation=working.observation,
-        inventory=ticket_inventory(working.issued.table, settings, working.observation),
-    )
+def _gauges(
+    past: Past, opening: _End, closing: _End, issued: IssuedTable, settings: Settings
+) -> Iterator[Gauge]:
+    """Both ends are worked out alike, or the difference in the arithmetic would count as oil."""
+    filled = [past.working(end.observation).observation for end in (opening, closing)]
+    if any(observation.water_level is None for observation in filled):
+        filled = [observation._replace(water_level=None) for observation in filled]
+    for observation, dip in zip(filled, (opening.dip, closing.dip), strict=True):
+        yield Gauge(
+            time=observation.time,
+            source="dip" if dip else "gauge",
+            dip=dip.id if dip else None,
+            readings_m=dip.readings_m if dip else (),
+            table_id=issued.id,
+            observation=observation,
+            inventory=ticket_inventory(issued.table, settings, observation),
+        )
 
 
 def _doubts(settings: Settings, opening: Gauge, closing: Gauge) -> Iterator[str]:
-    if opening.table_id != closing.table_id:
-        yield "the tank's table changed between the two gauges"
     for inventory in (opening.inventory, closing.inventory):
         yield from inventory.reasons
         if settings.product and inventory.temperature_c is not None:

@@ -8,15 +8,19 @@ imbalance holds what nothing explains: losses at rest, and tickets that disagree
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from itertools import pairwise
-from math import fsum, isnan
+from functools import cached_property
+from itertools import groupby, pairwise
+from math import fsum, inf, isnan
 from typing import NamedTuple
 
 from engine.accounts.report import Balance
 from engine.accounts.stock import Stock, total
 from engine.quality import Quality
 
-_NEXT_TO_S = 300.0
+# A fill is next to a draw if it could not have raised the level by more than this in between.
+_NEXT_TO_M = 0.01
+_NEXT_TO_LEAST_S = 300.0
+NEXT_TO_MOST_S = 4 * 3600.0
 
 
 class Point(NamedTuple):
@@ -30,6 +34,10 @@ class Point(NamedTuple):
 class Span(NamedTuple):
     start: float
     end: float
+
+    @property
+    def middle(self) -> float:
+        return (self.start + self.end) / 2
 
     def overlap_s(self, other: "Span") -> float:
         return max(min(self.end, other.end) - max(self.start, other.start), 0.0)
@@ -49,6 +57,13 @@ class Flow(NamedTuple):
     span: Span
     rising: bool
     interrupted: bool
+    travel_m: float  # 0 while it runs
+
+    @property
+    def next_to_s(self) -> float:
+        """The slower it is, the less sharply the level shows its ends."""
+        seconds_per_m = (self.span.end - self.span.start) / (self.travel_m or inf)
+        return min(max(_NEXT_TO_M * seconds_per_m, _NEXT_TO_LEAST_S), NEXT_TO_MOST_S)
 
 
 class Account(NamedTuple):
@@ -66,9 +81,14 @@ class _Use(Enum):
 
 @dataclass(frozen=True)
 class Activity:
-    """`noise_m3` is the change of a stock that the instruments alone may show."""
+    """`noise_m3` is the change of a stock that the instruments alone may show.
+
+    At each of `breaks` the arithmetic changed. `change_over` leaves out the step that this makes.
+    """
 
     point_at: Callable[[float], Point | None]
+    change_over: Callable[[Span], Stock | None]
+    breaks: Sequence[float]
     transfers: Sequence[Transfer]
     flows: Sequence[Flow]
     gaps: Sequence[Span]
@@ -80,15 +100,16 @@ class Activity:
         transfers = [each for each in self.transfers if day.overlap_s(each.span)]
         flows = [each for each in self.flows if day.overlap_s(each.span)]
         spans = [day, *(each.span for each in transfers), *(each.span for each in flows)]
-        cuts = sorted({time for span in spans for time in span if day.start <= time <= day.end})
+        times = {*self.breaks, *(time for span in spans for time in span)}
+        cuts = sorted(time for time in times if day.start <= time <= day.end)
         points = [point for point in map(self.point_at, cuts) if point]
         if len(points) < len(cuts) or points[0].time >= day.end or points[-1].time <= day.start:
             return Account(_unknown(gap_s), total(()))
 
         produced, unticketed, water = [], [], []
-        for piece, (first, last) in zip(pairwise(cuts), pairwise(points), strict=True):
-            change, noise_m3 = last.stock.minus(first.stock), self.noise_m3(last.stock)
-            use = self._in_motion(Span(*piece), change.nsv_m3, noise_m3, transfers, flows)
+        for piece, last in zip(map(Span._make, pairwise(cuts)), points[1:], strict=True):
+            change, noise_m3 = self.change_over(piece) or Stock(), self.noise_m3(last.stock)
+            use = self._in_motion(piece, change.nsv_m3, noise_m3, transfers, flows)
             use = use or self._at_rest(change, last.stock, noise_m3)
             if use is _Use.PRODUCTION:
                 produced.append(change)
@@ -104,6 +125,9 @@ class Activity:
         deliveries = fsum([*unticketed, *(-share for whole, share in shares if whole < 0)])
         opening, closing, production = points[0].stock, points[-1].stock, total(produced)
         expected_m3 = opening.nsv_m3 + production.nsv_m3 + receipts - deliveries
+        qualities = [_coverage(day, gap_s), *(point.quality for point in points)]
+        if self.drawn_while_filling_s(day) or self.clock_went_back(day):
+            qualities.append(Quality.UNCERTAIN)
         balance = Balance(
             opening_m3=opening.nsv_m3,
             production_m3=production.nsv_m3,
@@ -112,9 +136,9 @@ class Activity:
             closing_m3=closing.nsv_m3,
             imbalance_m3=closing.nsv_m3 - expected_m3,
             unticketed_m3=fsum(unticketed),
-            water_m3=None if isnan(closing.water_m3) else fsum(water),
+            water_m3=None if isnan(closing.water_m3 - opening.water_m3) else fsum(water),
             gap_s=gap_s,
-            quality=min(_coverage(day, gap_s), *(point.quality for point in points)).word,
+            quality=min(qualities).word,
         )
         return Account(balance, production)
 
@@ -131,17 +155,27 @@ class Activity:
             if not any(self._bears_out(span, transfer.nsv_m3) for span in spans):
                 yield transfer
 
-    def drawn_while_filling(self, period: Span) -> bool:
+    def drawn_while_filling_s(self, period: Span) -> float:
         """A level cannot show what came in while more went out."""
-        return any(
-            before.rising
-            and after.rising
-            and not draw.rising
-            and period.overlap_s(draw.span)
-            and draw.span.start - before.span.end < _NEXT_TO_S
-            and after.span.start - draw.span.end < _NEXT_TO_S
-            for before, draw, after in zip(self.flows, self.flows[1:], self.flows[2:], strict=False)
+        return fsum(map(period.overlap_s, self._draws_amid_fills))
+
+    def clock_went_back(self, period: Span) -> bool:
+        """Only then can a movement take no time, or start before the last one has ended."""
+        spans = [flow.span for flow in self.flows if period.start <= flow.span.start < period.end]
+        return any(span.end <= span.start for span in spans) or any(
+            after.start < before.end for before, after in pairwise(spans)
         )
+
+    @cached_property
+    def _draws_amid_fills(self) -> list[Span]:
+        runs = [list(run) for _, run in groupby(self.flows, key=lambda flow: flow.rising)]
+        found: list[Span] = []
+        for (*_, fill), draws, (resumed, *_) in zip(runs, runs[1:], runs[2:], strict=False):
+            spans = [fill.span, *(draw.span for draw in draws), resumed.span]
+            pauses_s = (after.start - before.end for before, after in pairwise(spans))
+            if fill.rising and max(pauses_s) < fill.next_to_s:
+                found += spans[1:-1]
+        return found
 
     def _in_motion(
         self,
@@ -177,8 +211,11 @@ class Activity:
         return _Use.PRODUCTION if min(change.nsv_m3, change.gsv_m3) > noise_m3 else _Use.UNEXPLAINED
 
     def _took_oil(self, draw: Flow, noise_m3: float) -> bool:
-        first, last = self.point_at(draw.span.start), self.point_at(draw.span.end)
-        return bool(first and last and first.stock.nsv_m3 - last.stock.nsv_m3 > noise_m3)
+        return -self._gain_m3(draw.span) > noise_m3
+
+    def _gain_m3(self, span: Span) -> float:
+        change = self.change_over(span)
+        return change.nsv_m3 if change else 0.0
 
     def _is_ticketed(self, flow: Flow) -> bool:
         """Times on tickets are rough, so tickets that cover most of a movement take it all."""
@@ -202,15 +239,14 @@ class Activity:
         if first is None or last is None:
             return True
         allowed_m3 = self.noise_m3(first.stock) + self.noise_m3(last.stock)
-        return abs(last.stock.nsv_m3 - first.stock.nsv_m3 - nsv_m3) <= allowed_m3
+        return abs(self._gain_m3(span) - nsv_m3) <= allowed_m3
 
     def _booked(self, transfer: Transfer, time: float) -> float:
         """How much of a ticket had moved by a time, so that the contract hour can split it."""
         start, end = transfer.span
-        if not start < time < end:
+        if not (start < time < end and transfer.nsv_m3):
             return 0.0 if time <= start else transfer.nsv_m3
-        first, then = self.point_at(start), self.point_at(time)
-        moved_m3 = then.stock.nsv_m3 - first.stock.nsv_m3 if first and then else 0.0
+        moved_m3 = self._gain_m3(Span(start, time))
         return transfer.nsv_m3 * min(max(moved_m3 / transfer.nsv_m3, 0.0), 1.0)
 
 

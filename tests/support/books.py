@@ -4,6 +4,8 @@ from contextlib import asynccontextmanager
 from datetime import UTC, datetime
 from itertools import pairwise
 
+from acquisition.ledger.past import catch_up
+from acquisition.store.retention import remove_readings
 from tests.support.service import observed, radar, served, tank, write_site
 
 DAY = "2025-03-03"
@@ -36,6 +38,12 @@ class Books:
         for step in range(round(30 * first_hour), round(30 * last_hour) + 1):
             level_m = level_at(step / 30) if callable(level_at) else level_at
             self.service.observe(tank_id, observed(START + 120 * step, level_m, temperature_c))
+
+    async def remove_readings(self, before_hour):
+        """As retention does, an hour or two after that time."""
+        await catch_up(self.service)
+        database, now = self.service.database, START + 3600 * (before_hour + 2)
+        await database.write(lambda c: remove_readings(c, database.site_id, "T1", now, 3600))
 
     async def get(self, path, **params):
         response = await self.client.get(f"/api/v1{path}", params=params)

@@ -49,6 +49,24 @@ async def test_late_news_counts_once_recomputed_and_both_results_stay(tmp_path, 
         assert [each["nsv_m3"] for each in stored] == [600]
 
 
+async def test_a_recomputation_leaves_its_neighbours_production_and_outlives_the_readings(books):
+    books.feed(-25, 49, ramps((-24, 2.0), (48, 9.2)))
+    larger = CapacityTable([0, 10], [0, 1010])
+    await books.service.tables.issue("T1", larger, START - 2 * 86400, by="ana", source="survey")
+    await books.post("/recomputations", THE_DAY)
+
+    async def three_days():
+        days = (await books.get("/reports/2025-03", tank="T1"))["days"][1:4]
+        return [day["balance"][name] for name in ("production_m3", "imbalance_m3") for day in days]
+
+    expected = pytest.approx([240, 242.4, 240, 4.4, 0, -6.8], abs=1e-6)
+    assert await three_days() == expected
+    await books.remove_readings(before_hour=30)
+    assert await three_days() == expected
+    (again,) = await books.post("/recomputations", THE_DAY)
+    assert "raw readings have been removed" in again["warnings"][0]
+
+
 async def test_a_late_density_gives_figures_to_a_period_that_had_none(tmp_path):
     async with books_in(tmp_path, TANKS.replace(', density = "850 kg/m3"', "")) as books:
         books.feed(-1, 25, FILL)

@@ -1,7 +1,12 @@
+import random
+import re
+import shutil
+from pathlib import Path
+
 import pytest
 
-from acquisition.store import retention
-from tests.support.books import DAY, START, at, dip, ramps
+from engine.tables.capacity import CapacityTable
+from tests.support.books import DAY, START, at, books_in, dip, ramps
 
 TERMS = ("opening_m3", "production_m3", "deliveries_m3", "closing_m3", "imbalance_m3")
 FILL_THEN_LOAD = ramps((2, 2.0), (10, 6.0), (14, 6.0), (15, 3.0))
@@ -71,9 +76,59 @@ async def test_a_drier_sample_is_no_production(books):
     assert terms(await books.day()) == [490, 0, 0, 500, 10]
 
 
-async def test_drawing_from_a_tank_that_is_filling_is_warned_of(books):
-    books.feed(-1, 25, ramps((0, 2.0), (10, 6.0), (11, 3.0), (24, 8.0)))
-    assert "drawn while the tank was filling" in (await books.day())["warnings"][0]
+@pytest.mark.parametrize("rate_m_h", [0.01, 0.04, 0.2])
+async def test_drawing_from_a_tank_that_is_filling_makes_the_day_uncertain(books, rate_m_h):
+    noise, trucks = random.Random(1).gauss, ramps((10, 0), (11, 0.9), (23, 0.9), (24, 1.8))
+    books.feed(-2, 28, lambda hour: 3 + hour * rate_m_h - trucks(hour) + noise(0, 0.001))
+    day = await books.day()
+    hours = re.search(r"drawn from for (\S+) h while it was filling", day["warnings"][0])[1]
+    assert (float(hours), day["balance"]["quality"]) == (pytest.approx(2, abs=0.1), "uncertain")
+
+
+async def test_a_new_table_brings_no_oil(books, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("time.time", lambda: START)
+        larger = CapacityTable([0, 10], [0, 1010])
+        await books.service.tables.issue("T1", larger, START + 12 * 3600, by="ana", source="survey")
+    books.feed(-1, 25, ramps((-1, 4.9), (25, 7.5)))
+    day = await books.day()
+    assert terms(day) == [500, 120 + 121.2, 0, 747.4, 6.2]
+    assert day["warnings"] == ["table 3 took over; its step is in the imbalance"]
+
+
+async def test_a_new_table_between_two_dips_brings_no_oil(books):
+    await books.service.tables.issue(
+        "D1", CapacityTable([0, 10], [0, 1010]), START + 12 * 3600, by="ana", source="survey"
+    )
+    await books.post("/tanks/D1/dips", dip(0, 5.0))
+    await deliver(books, (11, 5.0), (13, 3.0), "D1")
+    await books.post("/tanks/D1/dips", dip(24, 3.0))
+    assert terms(await books.day("D1")) == [500, 0, 202, 303, 5]
+
+
+async def test_the_water_that_a_first_cut_finds_is_not_taken_from_production(books):
+    level_at = ramps((-1, 4.9), (25, 7.5))
+    books.feed(-1, 12, level_at)
+    await books.post("/tanks/T1/dips", {"time": at(12), "water_level": "0.5 m"})
+    books.feed(12.03, 25, level_at)
+    day = await books.day()
+    assert (terms(day), day["balance"]["water_m3"]) == ([500, 240, 0, 690, -50], None)
+
+
+async def test_a_water_cut_that_missed_the_closing_is_warned_of(books):
+    books.feed(-1, 25, 5.0)
+    await books.post("/tanks/T1/dips", {"time": at(20), "water_level": "0.5 m"})
+    assert "a water cut or a temperature came late" in (await books.day())["warnings"][0]
+
+
+async def test_a_clock_set_back_during_a_draw_makes_the_day_uncertain(books):
+    books.feed(-1, 14.5, FILL_THEN_LOAD)
+    books.feed(13.5, 25, lambda hour: FILL_THEN_LOAD(hour + 1))
+    day = await books.day()
+    assert ("clock was set back" in day["warnings"][0], day["balance"]["quality"]) == (
+        True,
+        "uncertain",
+    )
 
 
 async def test_a_failed_gauge_and_a_stopped_service_both_show_as_gaps(books):
@@ -115,13 +170,37 @@ async def test_a_tank_with_no_gauge_is_reported_from_its_dips(books):
     assert (day["balance"]["quality"], day["gaps"]) == ("good", [])
 
 
+async def test_a_rate_is_over_the_hours_that_were_measured(books):
+    await books.post("/tanks/D1/samples", {"time": at(0), "sediment_water": "1 %"})
+    for hour, level_m in ((6, 2.0), (12, 3.0)):
+        await books.post("/tanks/D1/dips", dip(hour, level_m))
+    made = await books.get("/tanks/D1/production", **{"from": at(0), "to": at(24)})
+    assert (made["period_s"], made["oil_m3"], made["oil_m3_d"]) == pytest.approx((21600, 99, 396))
+    assert not any("came late" in warning for warning in made["warnings"])
+    await books.post("/tanks/D1/samples", {"time": at(1), "sediment_water": "2 %"})
+    assert "sample 2 came late" in (await books.day("D1"))["warnings"][0]
+
+
+async def test_the_battery_example_from_entered_dips_and_samples(tmp_path):
+    example = Path(__file__).parents[3] / "examples/battery-method"
+    shutil.copy(example / "table.csv", tmp_path)
+    tank = "[[tanks]]" + (example / "site.toml").read_text("utf-8").split("[[tanks]]")[1]
+    async with books_in(tmp_path, tank, site='base_temperature = "20 degC"') as books:
+        for hour, level_m, water_m, oil_c, bo in [
+            (6, 2.65, 0.51, 37, 1.01364),
+            (12, 4.54, 0.55, 40, 1.01585),
+        ]:
+            await books.post("/tanks/TV-1/samples", {"time": at(hour), "bo": bo})
+            gauge = dip(hour, level_m, water_level=f"{water_m} m", temperature=f"{oil_c} degC")
+            await books.post("/tanks/TV-1/dips", gauge)
+        period = {"from": at(6), "to": at(12)}
+        made = await books.get("/tanks/TV-1/production", units="oilfield", **period)
+    assert [made["oil_bbl"], made["water_bbl_d"]] == pytest.approx([8051.7, 733.6], abs=0.05)
+
+
 async def test_a_report_outlives_its_raw_readings(books):
     books.feed(-1, 60, FILL_THEN_LOAD)
-    await books.day()
-    database = books.service.database
-    await database.write(
-        lambda c: retention.remove_readings(c, database.site_id, "T1", START + 60 * 3600, 86400)
-    )
+    await books.remove_readings(before_hour=35)
     day = await books.day()
     assert terms(day) == [200, 400, 300, 300, 0]
     assert "raw readings have been removed" in day["warnings"][0]

@@ -1,4 +1,6 @@
 import asyncio
+import math
+import random
 
 import pytest
 
@@ -29,6 +31,52 @@ async def test_a_lease_run_ticket_rounds_in_barrels(tmp_path):
     assert (issued["opening"]["ctl"], issued["closing"]["ctl"]) == (0.99143, 0.99238)
     figures = [issued[name] for name in ("base_density_api", "gsv_bbl", "nsv_bbl")]
     assert figures == pytest.approx([35.3, 178.35, 177.82], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("roof", "expected"),
+    [
+        (
+            'per_degree_api = "24.59 bbl", deducted_at = "35.0 API"',
+            {"roof_adjustment_bbl": -181.97, "gov_bbl": 99_594.96, "nsv_bbl": 98_139.91},
+        ),
+        ('mass = "1215000 lb"', {"roof_adjustment_bbl": -4270.19}),
+    ],
+)
+async def test_a_gauge_under_a_floating_roof_as_worked_by_hand(tmp_path, roof, expected):
+    # API MPMS 12.1.1, annex C: crude of 40.3 API, which is 42.4 API at 84 °F.
+    (tmp_path / "t1.csv").write_text("level_ft,volume_bbl\n0,0\n48,120000\n")
+    tank = f"""[[tanks]]
+id = "D1"
+table = {{ path = "t1.csv", shell_temperature = "60 degF" }}
+product = {{ kind = "crude", density = "40.3 API", sediment_water = "0.25 %" }}
+roof = {{ level_a = "4 ft", level_b = "5 ft", {roof} }}
+"""
+    same = {"temperature": "84 degF", "air_temperature": "70 degF", "water_level": "0.1 ft"}
+    opening, closing = dip(1, 40 * 0.3048, **same), dip(2, 5.0, **same)
+    async with books_in(tmp_path, tank, site='base_temperature = "60 degF"') as books:
+        await books.post(PATH, {"kind": "delivery", "opening": opening, "closing": closing})
+        gauge = (await books.get("/tickets/1", units="oilfield"))["opening"]
+    assert (gauge["ctsh"], gauge["ctl"]) == (1.00027, 0.98786)
+    assert {name: gauge[name] for name in expected} == pytest.approx(expected, abs=1e-6)
+
+
+async def test_the_shell_expands_as_the_site_file_says(tmp_path):
+    tank = """[[tanks]]
+id = "D1"
+table = { path = "t1.csv", shell_temperature = "60 degF" }
+product = { kind = "crude", density = "20 API" }
+shell_expansion = "6.2e-6 /degF"
+"""
+    warm = {"temperature": "135 degF", "air_temperature": "88 degF"}
+    ticket = {"kind": "delivery", "opening": dip(1, 5.0, **warm), "closing": dip(2, 3.0, **warm)}
+    async with books_in(tmp_path, tank, site='base_temperature = "60 degF"') as books:
+        assert (await books.post(PATH, ticket))["opening"]["ctsh"] == 1.00086  # a shell at 129 °F
+
+
+async def test_a_first_water_cut_between_the_gauges_is_not_delivered_as_oil(books):
+    await books.post("/tanks/D1/dips", {"time": at(1.5), "water_level": "0.5 m"})
+    assert (await books.post(PATH, delivery()))["nsv_m3"] == 200
 
 
 async def test_a_ticket_never_changes_and_a_correction_names_it(tmp_path, database_url):
@@ -100,3 +148,31 @@ async def test_a_ticket_may_rest_on_the_automatic_gauge(books):
     )
     balance = (await books.day())["balance"]
     assert (balance["receipts_m3"], balance["production_m3"]) == (400, 0)
+
+
+async def test_random_tickets_agree_with_table_54a_and_close_the_books(books):
+    rng, level_m, net_m3 = random.Random(6), 5.0, {"delivery": 0.0, "receipt": 0.0}
+    for hour in range(24):
+        density, share = rng.randrange(7800, 9600) / 10, rng.randrange(300) / 100
+        levels_m = (level_m, level_m := rng.randrange(500, 9500) / 1000)
+        temperatures_c = [rng.randrange(-100, 600) / 10 for _ in levels_m]
+        growths = [613.9723 / density**2 * (each - 15) for each in temperatures_c]
+        first_m3, last_m3 = (
+            100 * each_m * math.exp(-growth * (1 + 0.8 * growth)) * (1 - share / 100)
+            for each_m, growth in zip(levels_m, growths, strict=True)
+        )
+        ticket = {
+            "kind": "delivery" if first_m3 > last_m3 else "receipt",
+            "opening": dip(hour + 0.1, levels_m[0], temperature=f"{temperatures_c[0]} degC"),
+            "closing": dip(hour + 0.9, levels_m[1], temperature=f"{temperatures_c[1]} degC"),
+            "density": f"{density} kg/m3",
+            "sediment_water": f"{share} %",
+        }
+        issued = await books.post(PATH, ticket)
+        # The editions of 1980 and 2004 differ by up to 0.00005 in a factor.
+        allowed_m3 = 5e-5 * (first_m3 + last_m3)
+        assert issued["nsv_m3"] == pytest.approx(abs(first_m3 - last_m3), abs=allowed_m3)
+        assert issued["mass_kg"] == pytest.approx(issued["nsv_m3"] * density, abs=1)
+        net_m3[ticket["kind"]] += issued["nsv_m3"]
+    balance = (await books.day("D1"))["balance"]
+    assert [balance["deliveries_m3"], balance["receipts_m3"]] == pytest.approx([*net_m3.values()])

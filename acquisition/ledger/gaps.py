@@ -1,0 +1,65 @@
+"""The stretches of a period in which nothing gave a tank's net volume."""
+
+from itertools import pairwise
+
+from acquisition.ledger.past import Past
+from acquisition.ledger.soundings import Soundings
+from engine.accounts.balance import Span
+from engine.accounts.entries import Dip
+
+# A tank with no gauge is dipped every day.
+_LONGEST_BETWEEN_DIPS_S = 36 * 3600.0
+
+
+def gaps_in(past: Past, period: Span) -> list[tuple[Span, str]]:
+    """Each with its cause."""
+    if past.tank.level:
+        margin_s = 2 * past.site.gap_s
+        end = max(min(period.end + margin_s, past.now), period.end)
+        gaps = _gauge_gaps(past, Span(period.start - margin_s, end))
+    else:
+        gaps = _dip_gaps(past)
+    return [
+        (Span(max(gap.start, period.start), min(gap.end, period.end)), reason)
+        for gap, reason in gaps
+        if gap.overlap_s(period)
+    ]
+
+
+def _gauge_gaps(past: Past, period: Span) -> list[tuple[Span, str]]:
+    gaps = []
+    for start, end in past.coverage.silences("nsv_m3", *period, past.site.gap_s):
+        for gap in _left_after_recomputing(past, Span(start, end)):
+            state = past.state_before((gap.start + gap.end) / 2)
+            reasons = state.inventory.reasons if state and state.time > gap.start else ()
+            gaps.append((gap, "; ".join(reasons) or "no readings were stored"))
+    return gaps
+
+
+def _left_after_recomputing(past: Past, gap: Span) -> list[Span]:
+    gap_s = past.site.gap_s
+    for by in past.recomputations:
+        shared = Span(max(gap.start, by.start), min(gap.end, by.end))
+        if shared.end - shared.start <= gap_s:
+            continue
+        inside = Soundings(past, by).having("gov_m3", shared.middle, before=False)
+        if inside and inside.time < shared.end:
+            left = past.coverage.silences("gov_m3", *shared, gap_s)
+            parts = (Span(gap.start, shared.start), Span(shared.end, gap.end))
+            outside = [part for part in parts if part.end - part.start > 2 * gap_s]
+            rest = [part for span in outside for part in _left_after_recomputing(past, span)]
+            return sorted([*map(Span._make, left), *rest])
+    return [gap]
+
+
+def _dip_gaps(past: Past) -> list[tuple[Span, str]]:
+    times = [0.0, *(dip.time for dip in past.dips if _gives_nsv(past, dip)), past.now]
+    spans = (Span(*pair) for pair in pairwise(times))
+    reason = "no dip gives a net volume"
+    return [(span, reason) for span in spans if span.end - span.start > _LONGEST_BETWEEN_DIPS_S]
+
+
+def _gives_nsv(past: Past, dip: Dip) -> bool:
+    if dip.inventory.nsv_m3 is not None:
+        return True
+    return Soundings(past, past.recomputation_at(dip.time)).of_dip(dip) is not None
