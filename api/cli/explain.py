@@ -1,5 +1,6 @@
 """`innage explain`: how a tank's figures were computed."""
 
+from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import Any
 
@@ -32,9 +33,9 @@ def command(site_file: Path, tank_id: str, at: str | None, units: Units, as_json
         print_in_units(answer, units)
         return
     words = Wording(Layout(units=units))
-    _show_basis(answer, words)
+    _show_basis(answer, words, site.timezone)
     readings = [
-        [each["name"], each["time"], each["quality"], _value(each, words)]
+        [each["name"], _local(each, site.timezone), each["quality"], _value(each, words)]
         for each in (*answer["sources"], *answer["inputs"])
     ]
     click.echo()
@@ -47,10 +48,10 @@ def command(site_file: Path, tank_id: str, at: str | None, units: Units, as_json
         _show_uncertainty(answer["uncertainty"], words)
 
 
-def _show_basis(answer: Json, words: Wording) -> None:
+def _show_basis(answer: Json, words: Wording, zone: tzinfo) -> None:
     table, inventory = answer["table"], answer["inventory"]
     verdict = "; ".join([inventory["quality"], *inventory["reasons"]])
-    click.echo(f"Tank {answer['tank_id']} at {answer['time']}: {verdict}")
+    click.echo(f"Tank {answer['tank_id']} at {_local(answer, zone)}: {verdict}")
     shell = words.temperature(table["shell_temperature_c"])
     click.echo(
         f"Table {table['table_id']}, from {table['source']}"
@@ -59,7 +60,7 @@ def _show_basis(answer: Json, words: Wording) -> None:
     click.echo(f"Base {text_of(words.temperature(answer['base_temperature_c']))}")
     for entry in answer["entries"]:
         click.echo(
-            f"{entry['what'].capitalize()} {entry['id']} of {entry['time']}, entered by "
+            f"{entry['what'].capitalize()} {entry['id']} of {_local(entry, zone)}, entered by "
             f"{entry['entered_by']}, gives {', '.join(entry['gives'])}"
         )
     if answer["recomputation_id"]:
@@ -88,6 +89,10 @@ def _show_uncertainty(budget: Json, words: Wording) -> None:
             f"\n±{budget['percent']:.3f} % of NSV: {verdict} the limit of "
             f"{budget['limit_percent']:g} %"
         )
+
+
+def _local(item: Json, zone: tzinfo) -> str:
+    return datetime.fromisoformat(item["time"]).astimezone(zone).isoformat(" ", "seconds")
 
 
 def _value(item: Json, words: Wording) -> str:

@@ -1,6 +1,6 @@
 """What the commands of the books share: the site file, local times and units."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, get_args
 
@@ -46,9 +46,11 @@ def print_in_units(document: Any, units: Units) -> None:
     print_json(in_units(to_jsonable_python(document), units))
 
 
-def print_balances(heading: str, rows: Iterable[tuple[str, Balance]], units: Units) -> None:
+def print_balances(heading: str, rows: Sequence[tuple[str, Balance]], units: Units) -> None:
     volume = Wording(Layout(units=units)).volume
-    names = ("opening", "production", "receipts", "deliveries", "closing", "imbalance", "water")
+    names = ["opening", "production", "receipts", "deliveries", "closing", "imbalance"]
+    # These only where there are any, so that the table fits a terminal.
+    names += [n for n in ("unticketed", "water") if any(getattr(b, f"{n}_m3") for _, b in rows)]
     print_table(
         [f"{heading}; net {volume.symbol}", *map(str.capitalize, names), "Gaps, h", "Quality"],
         [

@@ -71,8 +71,8 @@ def command(
 def _show(report: Report, units: Units) -> None:
     running = "" if report.complete else " (still running)"
     click.echo(
-        f"{report.group or report.site}, {report.start:%Y-%m-%m-%d %H:%M} to "
-        f"{report.end:%Y-%m-%m-%d %H:%M} {report.timezone}{running}\n"
+        f"{report.group or report.site}, {report.start:%Y-%m-%d %H:%M} to "
+        f"{report.end:%Y-%m-%d %H:%M} {report.timezone}{running}\n"
     )
     total = ("Total", report.balance)
     print_balances("Tank", [*((tank.id, tank.balance) for tank in report.tanks), total], units)

@@ -34,6 +34,7 @@ def test_production_and_the_report_before_and_after_recomputing(site):
     produced = answer("production", site, "T1", "--from", f"{DAY} 06:00", "--to", f"{DAY} 09:00")
     assert (produced["oil_m3"], produced["oil_m3_d"]) == pytest.approx((150, 1200))
     before = innage("report", site, DAY, "--tank", "T1")
+    assert "2025-03-03 00:00 to 2025-03-04 00:00 UTC" in before.stdout
     assert "300.000" in before.stdout
     assert "sample 1 came late" in before.stderr
 
