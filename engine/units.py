@@ -66,12 +66,14 @@ _LENGTHS = [
     *_spelt("m metre metres meter meters metro metros mt mts mtr mtrs", 1.0),
     *_spelt("mm millimetre millimetres millimeter millimeters milímetro milímetros", 1e-3),
     *_spelt("cm cms centimetre centimetres centimeter centimeters centímetro centímetros", 1e-2),
+    Unit("dm", 0.1),
     *_spelt("ft foot feet pie pies '", FOOT_M),
     Unit("usft", 1200 / 3937),  # the US survey foot
     *_spelt("in ins inch inches pulg plg pulgada pulgadas \" ''", INCH_M),
 ]
 _VOLUMES = [
     *_spelt("m3 cbm cubicmetre cubicmetres cubicmeter cubicmeters metroscúbicos", 1.0),
+    Unit("hL", 0.1),
     *_spelt("kL kilolitres kiloliters", 1.0),
     *_spelt("L lt lts ltr ltrs litre litres liter liters litro litros dm3", 1e-3),
     *_spelt("bbl bbls bl bls barrel barrels barril barriles", BARREL_M3),

@@ -104,7 +104,7 @@ class _Columns:
     def surest(self, *roles: str) -> list[int]:
         """A column of one value throughout describes the tank, and is the last resort."""
         found = [i for i, each in enumerate(self._meanings) if each.role in roles]
-        found = [i for i in found if not self._is_constant(i)] or found
+        found = [i for i in found if not self._is_constant(i) or self._leads(i)] or found
         return [i for i in found if self._meanings[i].sure] or found
 
     def levels(self) -> tuple[list[int], GaugedBy | None]:
@@ -146,9 +146,9 @@ class _Columns:
 
     def _merit(self, parts: list[int]) -> tuple[bool, float]:
         """Of one level given twice, that in even steps is the chart's own; the other is rounded."""
-        pairs = pairwise(self._numbers(parts[-1]))
-        steps = Counter(round(b - a, 6) for a, b in pairs if a is not None and b is not None)
-        usual = 1.0 if len(parts) > 1 else max(steps.values(), default=0) / (steps.total() or 1)
+        numbers = [number for number in self._numbers(parts[-1]) if number is not None]
+        steps = Counter(round(b - a, 6) for a, b in pairwise(numbers) if a != b)
+        usual = 1.0 if len(parts) > 1 else max(steps.values(), default=0) / (len(numbers) or 1)
         return self._meanings[parts[0]].unit is not None, round(usual, 1)
 
     def _are_parts(self, coarse: int, fine: int) -> bool:
@@ -185,6 +185,16 @@ class _Columns:
             parse_number(cell, ".") if is_number(cell) and "e" not in cell.casefold() else None
             for cell in cells
         ]
+
+    def _leads(self, column: int) -> bool:
+        """Whether it holds the feet or metres of the next, which may be one figure for a page."""
+        names = [heading.name for heading in self._sheet.headings[column : column + 2]]
+        alike = (
+            len(names) == 2
+            and names[1] in (names[0], "")
+            and self._meanings[column].role != "volume"
+        )
+        return alike and self._are_parts(column, column + 1)
 
     def _is_constant(self, column: int) -> bool:
         cells = self._cells(column)

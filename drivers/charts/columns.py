@@ -82,7 +82,9 @@ def _unit(
         printed = sheet.unit(column, dimension)  # refuses one that is unknown
     printed = printed or unit_of_cells(_cells(rows[-50:], [column]), dimension)
     stated = agreed_unit(sheet, printed or _unit_column(sheet, column), option, dimension)
-    return stated or vocabulary.sole_unit_in(titles_of(sheet), dimension)
+    if stated or not column_meaning(sheet, column).sure:
+        return stated  # an unknown word in the heading may be its unit
+    return vocabulary.sole_unit_in(titles_of(sheet), dimension)
 
 
 def _unit_column(sheet: Sheet, column: int) -> Unit | None:

@@ -19,7 +19,7 @@ from drivers.charts.entries import (
 )
 from drivers.charts.options import ChartOptions
 from drivers.files.numbers import is_number
-from drivers.files.rows import Layout, Row
+from drivers.files.rows import Layout, Row, is_figure
 from drivers.files.sheets import Sheet, Source
 from engine.errors import InputError
 from engine.units import INCH_M, Dimension, Unit, parse_quantity, unit_named
@@ -42,15 +42,15 @@ class _Axis(NamedTuple):
 
 def grid_layout(head: Sequence[Row]) -> Layout | None:
     """A grid's header is a corner that is no number, then offsets in even steps."""
-    for index, (row, below) in enumerate(pairwise(head)):
+    for row, below in pairwise(each for each in head if not each.is_remark):
         if vocabulary.speaks_of_trim(" ".join(row.cells)):
             break  # a ship's columns are for its trim, not for further levels
         margin = _margin(below)
         cells = list(row.cells[margin:])
         if _FEWEST_COLUMNS <= len(cells) == len(below.cells) - 1 and cells[0].startswith("0"):
             cells.insert(0, "")  # columns parted by spaces show no empty corner
-        if cells and not is_number(cells[0]) and _are_offsets(cells[1:]):
-            return Layout(head[:index], row, (), row.line + 1, margin + len(cells))
+        if is_figure(below.cells[margin]) and _are_offsets(cells[1:]) and not is_number(cells[0]):
+            return Layout(head[: head.index(row)], row, (), row.line + 1, margin + len(cells))
     return None
 
 

@@ -8,6 +8,7 @@ from drivers.charts.vocabulary import meaning, speaks_of_trim
 from drivers.files.headers import parse_heading
 from drivers.files.rows import Layout, Row, is_figure
 
+_MIXED_NUMBER = re.compile(r"\d+ \d+/\d+")
 _TRIM = re.compile(r"[-+−]?[\d.,]+ ?(m|ft)?")
 
 
@@ -21,8 +22,7 @@ def columns_layout(head: Sequence[Row]) -> Layout | None:
             break
         stacked = index > 0 and _names_columns(head[index - 1])
         labels = _stacked(head[index - 1].cells, row.cells) if stacked else list(row.cells)
-        if labels[0] == "#" and len(labels) > len(below[0].cells):
-            del labels[0]  # a comment's mark, parted by a space
+        labels = _less_joined_fractions(labels, below)
         if any(speaks_of_trim(" ".join(each.cells)) for each in head[: index + 1]) or any(
             label[:1] in "-−" and _TRIM.fullmatch(label) for label in labels
         ):
@@ -50,6 +50,16 @@ def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
         twice = unit is not None and unit == meaning(below).unit
         labels.append(merged if twice else f"{merged} {below}".strip())
     return labels
+
+
+def _less_joined_fractions(labels: list[str], below: list[Row]) -> list[str]:
+    """Where spaces part the columns, a fraction has joined its inches in one cell."""
+    kept: list[str] = []
+    for label in labels:
+        before = (row.cell(len(kept) - 1) for row in below if kept)
+        if meaning(label).role != "fraction" or not any(map(_MIXED_NUMBER.fullmatch, before)):
+            kept.append(label)
+    return kept
 
 
 def _heads_figures(labels: list[str], below: list[Row]) -> bool:

@@ -1,6 +1,7 @@
 """Other programs' JSON, as rows for the common reader."""
 
 import json
+import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -26,7 +27,8 @@ class _Object(dict[str, Any]):
 
 
 def looks_like_json(text: str) -> bool:
-    start = text[:200].lstrip()
+    # Past comments and fences, so that they are refused as faults of the JSON.
+    start = re.sub(r"^(\s*(//|```).*)*\s*", "", text[:1000])
     return start[:1] == "{" or (start[:1] == "[" and start[1:].lstrip()[:1] in "[{]")
 
 
@@ -85,7 +87,7 @@ def _remarks(node: dict[str, Any]) -> list[str]:
     inner = (
         (f"{key} {label}" if key.startswith("unit") else label, value)
         for key, child in node.items()
-        if isinstance(child, dict)
+        if isinstance(child, dict) and not any(map(_is_nested, child.values()))
         for label, value in islice(child.items(), _MOST_KEYS)
     )
     pairs = (*node.items(), *inner)
@@ -103,7 +105,7 @@ def _entries(node: Any) -> _Table | None:
         return None if any(map(_is_nested, items[0])) else ([], items)
     if not all(isinstance(item, dict) for item in items):
         return None
-    if any(_is_nested(value) and _entries(value) for value in islice(items[0].values(), 20)):
+    if any(map(_could_be_table, items[0].values())):
         return None  # tanks, each with its table
     pairs = _in_order(node.pairs) if isinstance(node, _Object) else list(enumerate(items))
     objects = [_flat(item) for _, item in pairs]
@@ -116,6 +118,12 @@ def _entries(node: Any) -> _Table | None:
 
 def _is_keyed_by_level(node: dict[str, Any]) -> bool:
     return 2 * sum(map(is_figure, node)) > len(node)
+
+
+def _could_be_table(value: Any) -> bool:
+    if isinstance(value, dict):
+        return _is_keyed_by_level(value)
+    return isinstance(value, list) and any(map(_is_nested, value))
 
 
 def _flat(item: dict[str, Any]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 from typing import TYPE_CHECKING
 
 from drivers.files.numbers import is_number
@@ -119,14 +119,19 @@ class DelimitedText:
             raise InputError(f"{self._name}, line {line}: a quotation mark is not closed") from None
 
     def _spaced(self) -> Iterator[tuple[int, list[str]]]:
-        for number, line in enumerate(self._lines(), 1):
+        for number, (line, following) in enumerate(pairwise(chain(self._lines(), [""])), 1):
             cells: list[str] = []
             for quoted, word in _WORD.findall(line):
                 if cells and _RIDER.fullmatch(word):
                     cells[-1] += f" {word}"
                 else:
                     cells.append(quoted or word)
-            yield number, cells if any(map(is_number, cells)) else _headings(line, cells)
+            if not any(map(is_number, cells)):
+                cells = _headings(line, cells)
+                # In "# x y z" over three figures, the mark heads no column.
+                if cells[:1] in (["#"], ["//"]) and len(cells) == len(following.split()) + 1 > 1:
+                    cells[:2] = [" ".join(cells[:2])]
+            yield number, cells
 
 
 def _headings(line: str, words: list[str]) -> list[str]:

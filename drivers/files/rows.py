@@ -84,6 +84,8 @@ def find_layout(head: Sequence[Row], expect: Sequence[Names], name: str) -> Layo
     if _is_units(below, header):
         labels = [_with_unit(label, below.cell(index)) for index, label in enumerate(labels)]
         last = below
+    elif header.is_comment and len(below.cells) == 1 < width - 1 and below.cells[0].isdigit():
+        last = below  # a count of points, as CloudCompare writes it
     preamble = [row for row in head if row.line < header.line]
     return Layout(preamble, header, tuple(map(parse_heading, labels)), last.line + 1, len(labels))
 

@@ -12,6 +12,7 @@ from engine.tables.slips import Column, Slip, miss_of, resolution, through
 _FEWEST_ROWS = 6  # to tell what a usual step is
 _STANDS_OUT = 8.0  # times the roughness of the rows around
 _ROUNDING_STEPS = 3.0
+_WHOLE_STEPS = 5.0  # makers' charts in whole gallons stray further
 _SMALLEST_SHARE = 0.002  # of a step
 _NEIGHBOURS = 8
 _LONGEST_RUN = 5
@@ -31,6 +32,7 @@ class _Curve:
         # The change of slope at each row.
         self.bends = [0.0, *(after - before for before, after in pairwise(self.slopes)), 0.0]
         self.level_rounding, self.volume_rounding = resolution(levels), resolution(volumes)
+        self.rounding_steps = _WHOLE_STEPS if self.volume_rounding == 1 else _ROUNDING_STEPS
 
     def slips(self) -> list[Slip]:
         last = len(self.x) - 1
@@ -38,7 +40,7 @@ class _Curve:
             row
             for row in range(1, last)
             if abs(self.bends[row]) > _SMALLEST_SHARE * self.slopes[row]
-            and abs(self.bends[row]) * self.steps[row] > _ROUNDING_STEPS * self.volume_rounding
+            and abs(self.bends[row]) * self.steps[row] > self.rounding_steps * self.volume_rounding
         ]
         found = {row: slip for row in bent if self._zigzags(row) and (slip := self._spike(row))}
         for row in bent:
@@ -104,7 +106,7 @@ class _Curve:
             return None
         typo, step = own / 6, self.steps[row]
         if abs(typo) <= max(
-            2 * _ROUNDING_STEPS * self.volume_rounding, _SMALLEST_SHARE * self.slopes[row] * step
+            self.rounding_steps * self.volume_rounding, _SMALLEST_SHARE * self.slopes[row] * step
         ):
             return None
         marks = ((-2, 1), (-1, -4), (1, -4), (2, 1))
@@ -144,7 +146,7 @@ class _Curve:
         lowest, highest = (0.0, 1.5) if row == 0 else (0.92, 1.08) if straight else (0.0, 1.2)
         lowest, highest = lowest * expected, highest * max(expected, slopes[near], slopes[middle])
         excess = max(slopes[own] - highest, lowest - slopes[own]) * step
-        if excess <= _ROUNDING_STEPS * self.volume_rounding:
+        if excess <= self.rounding_steps * self.volume_rounding:
             return None
         if abs(slopes[own] - expected) * step < self._noise(row, step):
             return None
@@ -163,5 +165,5 @@ class _Curve:
         changes = sorted(abs(b - a) for at, (a, b) in pairs if not row - 2 <= at <= row + 1)
         scatter = changes[len(changes) // 2] * step / 3 if changes else 0.0
         return max(
-            _ROUNDING_STEPS * rounding, _SMALLEST_SHARE * slope * step, _STANDS_OUT * scatter
+            self.rounding_steps * rounding, _SMALLEST_SHARE * slope * step, _STANDS_OUT * scatter
         )

@@ -82,6 +82,9 @@ STYLES = {
     "rounded centimetres first": text(
         "cm,inches,gallons", *((round(inch * 2.54), inch, gal) for inch, gal in STICK)
     ),
+    "rounded feet first": text("feet,inches,gal", *((round(n / 12, 1), n, v) for n, v in STICK)),
+    "numbered rows, no notes": text("#,in,gal,Notes", *((n + 7, n, v) for n, v in STICK)),
+    "a header in a comment": text("# level_mm volume_l", *DIPS, between=" "),
     "pairs with numbered headings": text("Inches,Gallons,Inches.1,Gallons.1", *HALVES),
     "pairs spelt differently": text("Inches,Gallons,In,Gal", *HALVES),
     "thousands commas": text(
@@ -102,6 +105,9 @@ STYLES = {
     ),
     "fractions in a column": strapping("Feet,Inches,Fraction,Barrels", lambda n: f"{n}/8"),
     "fractions with no heading": strapping("ft,in,,bbl", lambda n: f"{n}/8" if n else ""),
+    "fractions between spaces": strapping("ft,in,frac,bbl", lambda n: f"{n}/8").replace(
+        b",", b"  "
+    ),
     "eighths counted": strapping("FT,IN,1/8,BBLS", lambda n: n),
     "sixteenths counted": strapping("Pies,Pulgadas,16ths,Barriles", lambda n: 2 * n),
     "inches printed once": text(
@@ -174,6 +180,11 @@ def test_a_fractions_table_beside_the_main_one():
     assert table.volume_at(0.007) == pytest.approx(0.100 + 0.147)
 
 
+def test_a_page_of_one_foot_keeps_its_feet():
+    table, _ = read(text("ft,in,bbl", *((5, inch, barrels(60 + inch)) for inch in range(12))))
+    assert table.levels_m[0] == pytest.approx(1.524)
+
+
 def test_plain_gallons_may_be_declared_imperial():
     table, _ = read(text("Inches,Gallons", *IMPERIAL), volume_unit="impgal")
     assert table.capacity_m3 == pytest.approx(true_m3(1.016), abs=0.001)
@@ -189,6 +200,7 @@ DOUBTS = {
     "two keys": (dumped(TWO_TANKS), "more such tables, on B"),
     "the tank's units": (text("Height (m),3", "Capacity (m3),30", "level,vol", *DIPS), "no units"),
     "the tank's units in JSON": (dumped({"capacity_litres": 9, "data": DIPS}), "level and volume"),
+    "an unknown unit": (text("Levels in mm", "level_yd,litres", *DIPS), "no units for level"),
     "which gallon": (text("US gallons, not imperial gallons", "in,gal", *STICK), "US or imperial"),
     "parts of what": (strapping("ft,in,Fraction,bbl", lambda n: n), "line 4.* 2 is no fraction"),
     "commas": (text("mm,litres", "0,0", '10,"1,234"', '20,"2,468"', '30,"3,702"'), "could mean"),

@@ -187,3 +187,11 @@ def test_damaged_files_give_figures_or_a_message(seed):
         except InputError as error:
             assert str(error).startswith("f.csv")
     assert read > 20
+
+
+@pytest.mark.parametrize(
+    "content", ["# x y z\n1 2 3\n4 5 6", "# x y z\n7 1 2 3\n8 4 5 6", "//X,Y,Z\n2\n1,2,3\n4,5,6"]
+)
+def test_a_header_in_a_comment(content):
+    sheet = parse_sheet(content.encode(), "p.txt", [("x",), ("y",), ("z",)])
+    assert sheet.numbers(sheet.column(("z",))) == [3, 6]
