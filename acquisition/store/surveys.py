@@ -133,10 +133,10 @@ def _survey(row: Row) -> Survey:
     return Survey(**row)
 
 
-def _file(stored: Row) -> SurveyFile:
-    columns = stored["options"]["columns"]
-    options = PointOptions(**stored["options"] | {"columns": columns and tuple(columns)})
-    return SurveyFile(**stored | {"options": options})
+def _file(row: Row) -> SurveyFile:
+    columns = row["options"]["columns"]
+    row["options"] = PointOptions(**row["options"] | {"columns": columns and tuple(columns)})
+    return SurveyFile(**row)
 
 
 def _station(row: Row) -> Station:

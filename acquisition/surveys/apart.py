@@ -20,11 +20,11 @@ if TYPE_CHECKING:
 def take_in(
     survey: Survey, path: Path, name: str, options: PointOptions, copy: TankCopy | None
 ) -> tuple[Survey, Change, Review]:
-    """Read an uploaded file and fit it. A base_z that the survey states outranks the tank's."""
+    """Read an uploaded file and fit it."""
     from acquisition.surveys import results, upload
 
     if copy:
-        survey = replace(survey, outline=outline_of(copy).on_base(survey.outline.base_z_m))
+        survey = replace(survey, outline=outline_of(copy).succeeding(survey.outline))
     points, warnings = upload.read_file(path, name, options)
     survey = replace(survey, file=upload.describe(path, name, options, points), warnings=warnings)
     first = upload.as_shots(points, survey.started_at)

@@ -11,7 +11,6 @@ from functools import partial
 from math import ceil
 from pathlib import Path, PurePath
 from tempfile import TemporaryDirectory
-from typing import BinaryIO
 
 from acquisition.store import surveys as store
 from acquisition.store.database import Database
@@ -43,13 +42,15 @@ def sha256_of(path: Path) -> str:
 
 async def keep(database: Database, path: Path, file: SurveyFile) -> None:
     """One at a time, and its survey stored before the next: this clears what no survey names."""
-    key = {"site_id": database.site_id, "sha256": file.sha256}
-    await database.write(partial(store.drop_unnamed_pieces, site_id=database.site_id))
-    stored = await database.read(partial(store.count_pieces, **key))
+    site_id, sha256 = database.site_id, file.sha256
+    await database.write(lambda c: store.drop_unnamed_pieces(c, site_id))
+    if await database.read(lambda c: store.count_pieces(c, site_id, sha256)):
+        return  # another survey was made from the same file
+    add = partial(store.add_piece, site_id=site_id, sha256=sha256)
     with path.open("rb") as opened:
-        for number in range(stored, _piece_count(file)):
-            content = await asyncio.to_thread(_piece_of, opened, number)
-            await database.write(partial(store.add_piece, **key, number=number, content=content))
+        for number in range(_piece_count(file)):
+            content = await asyncio.to_thread(opened.read, _PIECE_BYTES)
+            await database.write(partial(add, number=number, content=content))
 
 
 async def pieces(database: Database, file: SurveyFile) -> AsyncIterator[bytes]:
@@ -60,8 +61,3 @@ async def pieces(database: Database, file: SurveyFile) -> AsyncIterator[bytes]:
 
 def _piece_count(file: SurveyFile) -> int:
     return ceil(file.size / _PIECE_BYTES)
-
-
-def _piece_of(file: BinaryIO, number: int) -> bytes:
-    file.seek(number * _PIECE_BYTES)
-    return file.read(_PIECE_BYTES)

@@ -33,9 +33,14 @@ class Outline:
     base_z_m: float | None = None
     has_dip_point: bool = False
     outside: bool = False
+    base_is_given: bool = False  # for this survey, rather than taken from the tank file
 
     def on_base(self, base_z_m: float | None) -> "Outline":
-        return self if base_z_m is None else replace(self, base_z_m=base_z_m)
+        return self if base_z_m is None else replace(self, base_z_m=base_z_m, base_is_given=True)
+
+    def succeeding(self, earlier: "Outline") -> "Outline":
+        """A tank file's base_z may be in another survey's frame, so one that was given stays."""
+        return self.on_base(earlier.base_z_m) if earlier.base_is_given else self
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,14 @@ from engine.survey.floor import foot_height
 from engine.survey.geometry import Aim, Point, Pose, Ring, polar_of, turn_between
 from engine.survey.joining import confirm_join, join_by_marks, join_by_shell
 from engine.survey.log import Check, Layout, Purpose, Station
-from engine.survey.plan import FOOT_INSET_M, Target, plan, ring_of_targets, seen_from_axis
+from engine.survey.plan import (
+    FLOOR_RADII,
+    FOOT_INSET_M,
+    Target,
+    plan,
+    ring_of_targets,
+    seen_from_axis,
+)
 
 _USUAL_MARKS = 2
 _TIE_POINTS = 12
@@ -75,7 +82,7 @@ class SetUp:
             tie = self._targets("tie", Purpose.TIE, "the wall", _TIE_POINTS, ring)
             ring = await self._sets.shoot_wall(tie, ring) or ring
         description = f"the floor, {FOOT_INSET_M} m from the shell"
-        foot = self._targets("foot", Purpose.FOOT, description, 8 if self._motorised else 4, ring)
+        foot = self._targets("foot", Purpose.FOOT, description, FLOOR_RADII, ring)
         foot = [replace(target, z_m=-1.5, inset_m=FOOT_INSET_M) for target in foot]
         await self._sets.shoot_floor(foot, ring, [self._floor_spot()] if self._motorised else [])
         return Layout(ring, foot_height([point for _, point in self._sets.kept(foot)], ring))

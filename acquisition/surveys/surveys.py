@@ -138,7 +138,7 @@ class Surveys:
         by: str,
     ) -> Job:
         copy = await self._tank_copy(tank_id, None)
-        outline = Outline(tank_id or name, base_z_m=base_z_m)
+        outline = Outline(tank_id or name).on_base(base_z_m)
         survey = Survey("file", outline, Settings(), time.time(), by, 0, tank_id)
         async with kept_files.on_disk(content, name) as path:
             survey, first, review = await run_apart(
@@ -161,8 +161,7 @@ class Surveys:
             courses = len(known.courses_m)
             if journal.survey.kind == "planned" and len(outline.courses_m) != courses:
                 raise ConflictError(f"the survey was planned for {courses} courses", "tank_file")
-            stated = [z for z in (base_z_m, outline.base_z_m, known.base_z_m) if z is not None]
-            described = replace(outline, base_z_m=next(iter(stated), None))
+            described = outline.succeeding(known).on_base(base_z_m)
             return Change(survey=replace(journal.survey, outline=described), tank=copy)
 
         await journal.commit(prepare)

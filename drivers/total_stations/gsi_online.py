@@ -15,7 +15,7 @@ from drivers.total_stations.line import Line
 from engine.errors import InputError
 from engine.survey.geometry import Aim
 
-_SERIAL, _TYPE, _HZ, _ZENITH, _SLOPE = 12, 13, 21, 22, 31
+_POINT_ID, _SERIAL, _TYPE, _HZ, _ZENITH, _SLOPE = 11, 12, 13, 21, 22, 31
 _UNKNOWN_COMMAND = "@W127"
 _NO_DISTANCE = "@E139"
 _BUSY = "@W100"
@@ -86,8 +86,8 @@ class GsiOnline:
 def _answers(reply: str, setting: int | None) -> bool:
     words = _words(reply)
     if setting is not None:
-        return setting in words or reply == _UNKNOWN_COMMAND
-    return bool(reply) and set(words) not in ({_SERIAL}, {_TYPE})
+        return set(words) - {_POINT_ID} == {setting} or reply == _UNKNOWN_COMMAND
+    return bool(reply) and set(words) - {_POINT_ID} not in ({_SERIAL}, {_TYPE})
 
 
 def _words(reply: str) -> dict[int, Word]:

@@ -14,7 +14,7 @@ FOOT_INSET_M = 0.5  # clear of the weld, and of a ladder's feet
 _AIMING_MARGIN_M = 0.1
 _SPARE_POINTS = 2  # so that one lost point does not fail a set
 _MIDDLE_M = 0.5  # from the axis, where a column often stands
-_FLOOR_RADII = 8
+FLOOR_RADII = 8
 _FLOOR_STEP_M = 3.0
 _FEWEST_BY_CIRCUMFERENCE = ((50, 8), (100, 12), (150, 16), (200, 20), (250, 24), (300, 30))
 # Where a point is tried, in turn, as a part of the spacing: it stays nearer than its neighbours.
@@ -140,7 +140,7 @@ def _floor(layout: Layout, blocked: list[Sector]) -> tuple[tuple[Target, ...], .
             f"F{step}",
             Purpose.FLOOR,
             "the floor's middle" if step == steps else f"the floor, ring {step}",
-            1 if step == steps else _FLOOR_RADII,
+            1 if step == steps else FLOOR_RADII,
             blocked,
             layout.base_z_m,
             FOOT_INSET_M + span_m * step / steps,

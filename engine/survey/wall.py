@@ -26,7 +26,7 @@ def sample_rows(count: int, most: int) -> Indices:
     """
     edges = np.linspace(0, count, min(count, most) + 1).round().astype(np.intp)
     places = np.arange(len(edges) - 1) * _GOLDEN_RATIO % 1
-    return edges[:-1] + (places * np.diff(edges)).astype(np.intp)
+    return np.asarray(edges[:-1] + places * np.diff(edges), dtype=np.intp)
 
 
 def wall_of(log: Log, last_shot: int, scan: Floats | None = None) -> Wall:

@@ -54,6 +54,8 @@ class Follower:
                     return survey
                 self._client.post(f"{self._path}/resume")
         except (KeyboardInterrupt, click.Abort):
+            self._hide_bar()
+            self._console.print()  # past the ^C
             paused: Json = self._client.post(f"{self._path}/pause")
             self._tell(paused)
             return paused
@@ -91,10 +93,8 @@ class Follower:
                     self._console.print(shot_line(shot))
         for check in survey["checks"][self._checks_seen :]:
             self._console.print(check_line(check))
-        checked, self._checks_seen = (
-            self._checks_seen < len(survey["checks"]),
-            len(survey["checks"]),
-        )
+        checked = self._checks_seen < len(survey["checks"])
+        self._checks_seen = len(survey["checks"])
         if survey["points_done"] and (checked or time.monotonic() > self._fitted_at + _FIT_EVERY_S):
             partitions = self._client.get(f"{self._path}/fit", points=False)["partitions"]
             before, self._fitted_at = self._partition, time.monotonic()

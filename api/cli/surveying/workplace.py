@@ -1,21 +1,18 @@
 """Where a survey is kept: with a site, or beside a tank file on a surveyor's laptop."""
 
-import datetime
 import os
 from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
-from acquisition.config.history import History
-from acquisition.config.http import Http
-from acquisition.config.site import Site, load_site
+from acquisition.config.site import Site, load_site, parse_site
 from acquisition.config.stations import TotalStation
 from acquisition.config.toml_file import read_toml, validate
-from acquisition.store.url import resolve_url
 from acquisition.surveys.tank_copy import copy_tank_file
 from api.cli.site_client import SiteClient, site_client
 from engine.errors import InputError, NotFoundError
@@ -62,23 +59,9 @@ class Workplace:
             keys = {"name": instrument, "protocol": protocol, "link": link, "timeout": timeout}
             given = {key: value for key, value in keys.items() if value}
             stations.append(validate(TotalStation, given, Path("the command line")))
-        return Site(
-            path=self.file,
-            name=_SITE_NAME,
-            timezone=_local_zone(),
-            base_temperature=15.0,
-            contract_hour=datetime.time(0),
-            language="en",
-            database=resolve_url(f"sqlite:///{quote(self.database.name)}", self.file.parent),
-            state_folder=self.file.parent,
-            http=Http(),
-            history=History(),
-            mqtt=None,
-            modbus_server=None,
-            devices=(),
-            total_stations=tuple(stations),
-            tanks=(),
-        )
+        keys = {"name": _SITE_NAME, "database": f"sqlite:///{quote(self.database.name)}"}
+        site = parse_site({"site": keys}, self.file)
+        return replace(site, timezone=_local_zone(), total_stations=tuple(stations))
 
 
 def _local_zone() -> ZoneInfo:

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Response
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
+from starlette.requests import ClientDisconnect
 
 from acquisition.config.values import Length
 from acquisition.surveys import finishing
@@ -87,9 +88,12 @@ async def upload_survey(
     upload: Annotated[requests.Upload, Query()],
 ) -> views.SurveyView:
     """The body is an instrument's file, as it is. It is kept, and all its points are fitted."""
-    job = await service.surveys.upload(
-        request.stream(), upload.name, upload.options(), upload.tank, upload.base_z, caller.name
-    )
+    try:
+        job = await service.surveys.upload(
+            request.stream(), upload.name, upload.options(), upload.tank, upload.base_z, caller.name
+        )
+    except ClientDisconnect:
+        raise InputError("the upload was broken off") from None
     return views.survey_view(job)
 
 

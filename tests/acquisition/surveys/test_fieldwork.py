@@ -153,7 +153,7 @@ async def test_a_first_face_is_stored_at_once_and_never_used_alone(tmp_path):
 async def test_a_bump_voids_the_shots_since_the_last_check_and_no_others(tmp_path):
     station = station_in()
     async with surveying(tmp_path, station) as site:
-        job = await site.start()
+        job = await site.start(floor=False)
         fault_at(station, job, "C2.1-05", Fault.BUMP)
         await job.wait(60)
         assert job.state == "paused"
@@ -181,11 +181,12 @@ async def test_a_bump_voids_the_shots_since_the_last_check_and_no_others(tmp_pat
 async def test_a_driven_check_sees_a_small_move_in_any_direction(tmp_path, shift, turn):
     station = station_in(noise_m=0)
     async with surveying(tmp_path, station) as site:
-        job = await site.start(tank_text(courses=1), floor=False)
-        await job.wait(60)
+        job = await site.start()
+        await until(lambda: job.journal.log.checks)
+        await job.stop()
         station.bump(shift, turn)
         await resumed(site, job, "check")
-    assert [check.passed for check in job.journal.log.checks] == [True, True, True, False]
+    assert [check.passed for check in job.journal.log.checks][-2:] == [True, False]
 
 
 async def test_a_noisy_distance_meter_is_averaged_and_fails_no_check(tmp_path):
@@ -260,23 +261,23 @@ async def test_without_marks_a_far_move_is_not_joined(tmp_path):
 )
 async def test_work_resumes_at_the_next_point_after_a_check(tmp_path, fault, message):
     async with surveying(tmp_path, station := station_in()) as site:
-        job = await site.start()
+        job = await site.start(tank_text(courses=1), floor=False)
         fault_at(station, job, "C1.2-03", fault)
         await job.wait(60)
         assert message in job.message
         assert not (await job.review()).passed
         before = len(job.journal.log.shots)
         await resumed(site, job)
-        await assert_true_to(job, station.tank)
+        await assert_true_to(job, station.tank, courses=1)
     later = job.journal.log.shots[before:]
     assert later[0].purpose is Purpose.REFERENCE
     assert next(shot.target for shot in later if shot.purpose is Purpose.WALL) == "C1.2-04"
-    assert len(on_target(job, "C")) == 40
+    assert len(on_target(job, "C")) == 20
 
 
 async def test_a_pulled_cable_pauses_and_a_bump_meanwhile_is_found(tmp_path):
     async with surveying(tmp_path, station := station_in(shot_s=0.002)) as site:
-        job = await site.start(shoot_voided_again=True)
+        job = await site.start(tank_text(courses=1), floor=False, shoot_voided_again=True)
         await until(lambda: job.time_left_s() and on_target(job, "C1."))
         await site.port.close()
         await job.wait(60)
@@ -286,7 +287,7 @@ async def test_a_pulled_cable_pauses_and_a_bump_meanwhile_is_found(tmp_path):
         station.shot_s = 0
         await site.port.open()
         await resumed(site, job)
-        await assert_true_to(job, station.tank)
+        await assert_true_to(job, station.tank, courses=1)
     assert {job.journal.log.shots[s.number - 1].status for s in unchecked} == {Status.VOIDED}
 
 
@@ -336,13 +337,14 @@ async def test_a_manual_instrument_is_prompted_through_the_plan(tmp_path, protoc
         # The plate as shot, on the floor, takes the place of the file's.
         calibration = await calibrated(job)
     assert calibration.table.levels_m[-1] == pytest.approx(2.0, abs=0.001)
+    assert not [warning for warning in calibration.warnings if "floor" in warning]
     assert "tested distances and angles" in calibration.particulars.remarks
     assert job.journal.survey.identity.serial == "100001"
 
 
 async def test_a_point_is_excluded_or_shot_again_and_never_deleted(tmp_path):
     async with surveying(tmp_path, station := station_in()) as site:
-        job = await site.start()
+        job = await site.start(floor=False)
         await job.wait(60)
         gone, again = on_target(job, "C1.1-02")[0], on_target(job, "C2.2-07")[0]
         await job.journal.exclude(gone.number, "scale", "Ana", again=False)

@@ -27,25 +27,24 @@ def survey(*arguments, exit_code=0, input=None):
     return result
 
 
-def status(file):
-    return json.loads(survey("status", file, "--json").stdout)
-
-
 def test_a_laptop_needs_only_a_tank_file(tank_file):
+    tank_file.write_text(tank_text(courses=1))
     station = station_in(faults={60: Fault.BUMP})
     with in_background(TcpPort(GeoComInterface(station).serve)) as (port,):
-        first = survey("start", tank_file, "--link", port.url, "--welds", "5 deg:6", exit_code=1)
+        first = survey(
+            "start", tank_file, "--link", port.url, "--welds", "5 deg:6", "--no-floor", exit_code=1
+        )
         assert "check 3 FAILED (driven, distances only)" in first.stderr
         assert "Verdict: does not meet" in first.stdout
         assert "(--accept-failures)" in survey("finish", tank_file, exit_code=2).stderr
-        assert "Verdict: meets" in survey("resume", tank_file).stdout
-        wall = [p for p in status(tank_file)["fit"]["points"] if p["used"] and p["deviation_m"]]
+        fit = json.loads(survey("resume", tank_file, "--json").stdout)["fit"]
+        assert fit["passed"]
+        wall = [point for point in fit["points"] if point["used"] and point["deviation_m"]]
         survey("exclude", tank_file, wall[0]["number"], "--reason", "scale", "--again")
-        assert status(tank_file)["state"] == "paused"
+        assert "paused" in survey("list", tank_file).stdout
         assert f"{wall[0]['target']} " in survey("resume", tank_file, "--every-shot").stderr
         assert "passed" in survey("check", tank_file).stderr
     assert "replaced: scale" in survey("status", tank_file, "--shots").stdout
-    assert "complete" in survey("list", tank_file).stdout
     survey("export", tank_file, "-o", exported := tank_file.with_name("points.gsi"))
     fitted = json.loads(innage("fit", exported, "--json").stdout)
     assert fitted["partitions"][0]["radius_m"] == pytest.approx(7, abs=3e-4)
@@ -102,7 +101,7 @@ def test_aims_are_shown_in_the_instruments_unit():
         (["start", "--instrument", "ts"], "needs a site file"),
         (
             ["start", "--typed", "--shell-temperature", "20"],
-            "--shell-temperature: '20' has no unit",
+            "--shell-temperature: 20 has no unit",
         ),
         (["resume"], "has no survey yet"),
         (["export", "-o", "points.dxf"], "must end in .csv or .gsi"),

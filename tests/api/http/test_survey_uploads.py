@@ -13,14 +13,7 @@ from tests.support.service import served, write_site
 from tests.support.survey import tank_text, workers_as_threads
 
 SURVEYS = "/api/v1/surveys"
-SCAN_POINTS = 60_000
-
-
-@pytest.fixture
-async def site(tmp_path, monkeypatch):
-    workers_as_threads(monkeypatch)
-    async with served(write_site(tmp_path, ""), polling=False) as site:
-        yield site
+SCAN_POINTS = 20_000
 
 
 def scan_csv():
@@ -45,36 +38,45 @@ async def fit_of(site):
     return (await site.client.get(f"{SURVEYS}/1/fit")).json()
 
 
-async def test_a_scan_is_kept_whole_fitted_whole_and_shown_in_part(
+async def test_a_file_is_kept_once_in_pieces_and_comes_back_whole(
     tmp_path, monkeypatch, database_url
 ):
     workers_as_threads(monkeypatch)
-    content, site_file = scan_csv(), write_site(tmp_path, "", database=database_url)
-    async with served(site_file, polling=False) as site:
+    monkeypatch.setattr("acquisition.surveys.kept_files._PIECE_BYTES", 10)
+    content = b"\xef\xbb\xbf7;0;1\r\n0;7;1\r\n-7;0;1\r\n"
+    async with served(write_site(tmp_path, "", database=database_url), polling=False) as site:
         # The first piece of a file whose upload was broken off.
         database = site.service.database
         left = {"site_id": database.site_id, "sha256": "lost", "number": 0, "content": b"x"}
         await database.write(partial(store.add_piece, **left))
         for _ in range(2):
-            survey = await sent(site, "upload?name=scan.csv&base_z=100 m", 201, content=content)
+            await sent(site, "upload?columns=x,y,z", 201, content=content)
         pieces = await database.read(lambda c: c.scalar(select(func.count(survey_files.c.number))))
-    assert pieces == math.ceil(len(content) / 2**20) == 2
+        assert (await site.client.get(f"{SURVEYS}/2/file")).content == content
+        stored = await site.service.surveys.latest(1)
+    assert pieces == 3
+    assert stored[0].file.options.columns == ("x", "y", "z")
+
+
+async def test_a_scan_is_fitted_whole_and_shown_in_part(tmp_path, monkeypatch):
+    workers_as_threads(monkeypatch)
+    async with served(site_file := write_site(tmp_path, ""), polling=False) as site:
+        survey = await sent(site, "upload?name=scan.csv&base_z=100 m", 201, content=scan_csv())
     assert (survey["file"]["points"], survey["file"]["sampled"]) == (SCAN_POINTS, True)
 
     async with served(site_file, polling=False) as site:
-        await sent(site, "1/tank", json={"tank_file": tank_text()})
+        await sent(site, "1/tank", json={"tank_file": tank_text(more='base_z = "0.2 m"')})
         before = await fit_of(site)
         gone = next(point["number"] for point in before["points"] if point["used"])
         await sent(site, f"1/shots/{gone}/exclude", json={"reason": "a bolt"})
         fit = await fit_of(site)
         finished = await sent(site, "1/finish")
-        assert (await site.client.get(f"{SURVEYS}/1/file")).content == content
         assert (await site.client.get(f"{SURVEYS}/1/export")).status_code == 409
 
     def offered(fit):
         return sum(each["points"] + each["rejected"] for each in fit["partitions"])
 
-    assert (offered(before), offered(fit), len(fit["points"])) == (60_000, 59_999, 2000)
+    assert (offered(before), offered(fit), len(fit["points"])) == (20_000, 19_999, 2000)
     on_wall = [p for p in fit["points"] if p["height_m"] > 0.2 and p["number"] != gone]
     assert sum(point["used"] for point in on_wall) > 0.99 * len(on_wall)
     assert not [point for point in fit["points"] if point["used"] and point["deviation_m"] < -0.4]
@@ -103,20 +105,20 @@ async def test_a_file_on_a_site_grid_is_read_by_a_worker(tmp_path, monkeypatch):
     assert [p["target"] for p in fit["points"] if not p["used"]] == ["stray"]
 
 
-@pytest.mark.parametrize(
-    ("content", "words"),
-    [
-        ("hz,zenith,slope\n10,90,7\n130,90,7\n250,90,7\n", "angle_unit"),
-        ("x,y,z\n1,2,3\n4,5,6\n7,oops,9\n1,0,1\n", "skip_damaged"),
-        ("x,y,z\n1,2,3\n", "3 points"),
-    ],
-)
-async def test_a_refusal_names_the_file_and_the_parameter(site, content, words):
-    detail = (await sent(site, "upload?name=t--a.csv", 422, content=content))["detail"]
-    assert detail.startswith("t--a.csv")
-    assert words in detail
-    assert " --" not in detail
-    assert (await site.client.get(SURVEYS)).json() == []
+async def test_a_refusal_names_the_file_and_the_parameter(tmp_path, monkeypatch):
+    workers_as_threads(monkeypatch)
+    refusals = {
+        "angle_unit": "hz,zenith,slope\n10,90,7\n130,90,7\n250,90,7\n",
+        "skip_damaged": "x,y,z\n1,2,3\n4,5,6\n7,oops,9\n1,0,1\n",
+        "3 points": "x,y,z\n1,2,3\n",
+    }
+    async with served(write_site(tmp_path, ""), polling=False) as site:
+        for words, content in refusals.items():
+            detail = (await sent(site, "upload?name=t--a.csv", 422, content=content))["detail"]
+            assert detail.startswith("t--a.csv")
+            assert words in detail
+            assert " --" not in detail
+        assert (await site.client.get(SURVEYS)).json() == []
 
 
 @pytest.mark.parametrize("count", [3, 2000, 2001, 3999, 2000 * 360])

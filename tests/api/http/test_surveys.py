@@ -168,21 +168,21 @@ async def test_a_sent_tank_file_names_only_the_files_sent_with_it(tmp_path):
         await start(site, tank_file=text, files={"../deadwood.csv": b64encode(deadwood).decode()})
 
 
-@pytest.mark.parametrize(
-    ("body", "status", "words"),
-    [
-        ({"instrument": "other"}, 404, "there are: ts"),
-        ({"tank": "T9"}, 404, "no tank"),
-        ({"tank": "T1", "tank_file": None}, 422, "send a tank file"),
-        ({"tank_file": "id ="}, 422, "not valid TOML"),
-        ({"tank_file": tank_text(more="hieght = 1")}, 422, "tank file: hieght: unknown key"),
-        ({"settings": {"air_temperature": "20 degC"}}, 422, "together"),
-        ({"settings": {"distance_tolerance": "5 mm"}}, 422, "0.1 to 2 mm"),
-        ({"settings": {"welds": [{"hz": "0 deg", "course": 3}]}}, 422, "only 2 courses"),
-        ({"settings": {"avoid": [["0 deg", "200 deg"], ["190 deg", "10 deg"]]}}, 422, "no wall"),
-    ],
-)
-async def test_a_bad_start_stores_nothing(tmp_path, body, status, words):
+BAD_STARTS = [
+    ({"instrument": "other"}, 404, "there are: ts"),
+    ({"tank": "T9"}, 404, "no tank"),
+    ({"tank": "T1", "tank_file": None}, 422, "send a tank file"),
+    ({"tank_file": "id ="}, 422, "not valid TOML"),
+    ({"tank_file": tank_text(more="hieght = 1")}, 422, "tank file: hieght: unknown key"),
+    ({"settings": {"air_temperature": "20 degC"}}, 422, "together"),
+    ({"settings": {"distance_tolerance": "5 mm"}}, 422, "0.1 to 2 mm"),
+    ({"settings": {"welds": [{"hz": "0 deg", "course": 3}]}}, 422, "only 2 courses"),
+    ({"settings": {"avoid": [["0 deg", "200 deg"], ["190 deg", "10 deg"]]}}, 422, "no wall"),
+]
+
+
+async def test_a_bad_start_stores_nothing(tmp_path):
     async with site_with(tmp_path, station_in()) as site:
-        assert words in (await start(site, status, **body))["detail"]
+        for body, status, words in BAD_STARTS:
+            assert words in (await start(site, status, **body))["detail"]
         assert (await get(site, "/api/v1/surveys")).json() == []

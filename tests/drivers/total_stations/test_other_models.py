@@ -75,6 +75,20 @@ async def test_a_model_that_cannot_shoot_without_a_prism_is_refused():
         await one_shot(model(BASIC | {17021: "2"}))
 
 
+async def test_blocks_that_the_operator_recorded_are_not_taken_for_a_shot():
+    block = "110001+00000001 12....+00100001 21.102+05000000 22.102+10000000 31..00+00001000 \r\n"
+    replies = {
+        "GET/I/WI12": f"{block}{block}12....+00100001 ",
+        "GET/M/WI21/WI22/WI31": "21.102+10000000 22.102+10000000 31..00+00009000 ",
+    }
+
+    async def serve(reader, writer):
+        while line := await reader.readline():
+            writer.write(f"{replies.get(line.decode().strip(), '@W127')}\r\n".encode())
+
+    assert (await one_shot(serve, "gsi"))[1].slope_m == 9
+
+
 @pytest.mark.parametrize(("star", "pad"), [("", ""), ("*", "0" * 8)])
 async def test_a_gsi_model_that_takes_one_word_at_a_time(star, pad):
     words = {
