@@ -29,6 +29,10 @@ def test_no_request_gets_a_500(tmp_path):
                 *("--phases", "fuzzing", "--mode", "all", "--seed", "1"),
                 *("--max-examples", os.environ.get("INNAGE_FUZZ_EXAMPLES", "8")),
                 *("--suppress-health-check", "all", "--generation-database", "none"),
+                *(
+                    "--request-timeout",
+                    "120",
+                ),  # an upload starts a process, slowly on a busy machine
                 # The stream never ends, and a figure that is unknown is rightly a 503.
                 *("--exclude-operation-id", "events", "--exclude-operation-id", "one_figure"),
             ],
