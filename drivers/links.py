@@ -5,18 +5,16 @@ import errno
 import os
 import re
 import socket
-import termios
 from dataclasses import dataclass
 from typing import Literal
 from urllib.parse import parse_qsl, unquote, urlsplit
 
-import serial
-
-from drivers.serial_port import SerialTransport
+from drivers.serial_port import SettingsError, open_port
 from engine.errors import InputError, UnavailableError
 
 _FORMS = "tcp://HOST:PORT, rtu+tcp://HOST:PORT or serial:///dev/ttyUSB0?baud=9600&format=8N1"
 _MAX_BAUD = 4_000_000
+_COM_PORT = re.compile(r"/?(COM[0-9]+)", re.IGNORECASE)
 
 
 class LinkError(UnavailableError):
@@ -62,6 +60,8 @@ def parse_link(url: str) -> Link:
         raise InputError(f"{url!r} has no valid host and port; write {_FORMS}") from None
     if "\0" in unquote(url):
         raise InputError(f"{url!r} holds a NUL character")
+    if parts.scheme == "serial" and (com := _COM_PORT.fullmatch(parts.netloc + parts.path)):
+        return _serial_link(com[1].upper(), parts.query)
     if parts.scheme == "serial" and parts.path and not parts.netloc:
         return _serial_link(unquote(parts.path), parts.query)
     plain = not (parts.path.strip("/") or parts.query or parts.username)
@@ -86,14 +86,12 @@ async def connect(link: Link, protocol: asyncio.Protocol, timeout_s: float) -> a
     """Open the link for `protocol`, or raise LinkError. A serial port is locked while open."""
     try:
         if link.scheme == "serial":
-            data, parity, stop = tuple(link.format)
-            port = serial.Serial(link.path, link.baud, int(data), parity, int(stop), exclusive=True)
-            return SerialTransport(port, protocol)
+            return open_port(link.path, link.baud, link.format, protocol)
         async with asyncio.timeout(timeout_s):
             loop = asyncio.get_running_loop()
             transport, _ = await loop.create_connection(lambda: protocol, link.host, link.port)
             return transport
-    except (OSError, termios.error, ValueError) as error:
+    except (OSError, SettingsError, ValueError) as error:
         raise LinkError(f"cannot open {link.place}: {_cause(error)}") from error
 
 
@@ -110,7 +108,7 @@ async def open_link(
 def _cause(error: Exception) -> str:
     if isinstance(error, TimeoutError):
         return "no answer"
-    if isinstance(error, termios.error | ValueError):
+    if isinstance(error, SettingsError | ValueError):
         return "the port does not take this baud rate or format"
     number = getattr(error, "errno", None)
     if number in (errno.EAGAIN, errno.EBUSY):

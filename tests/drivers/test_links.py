@@ -5,6 +5,7 @@ from contextlib import ExitStack
 import pytest
 import serial
 
+from drivers import serial_port
 from drivers.links import Link, LinkError, open_link, parse_link
 from engine.errors import InputError
 from simulators.ports import PtyPort, TcpPort
@@ -22,6 +23,8 @@ async def shout(reader, writer):
         ("tcp://127.0.0.1:5020", Link("tcp", "127.0.0.1", 5020)),
         ("rtu+tcp://[::1]:4001", Link("rtu+tcp", "::1", 4001)),
         ("serial:///dev/ttyUSB0", Link("serial", path="/dev/ttyUSB0", baud=9600, format="8N1")),
+        ("serial://COM3?baud=19200", Link("serial", path="COM3", baud=19200)),
+        ("serial:///com12", Link("serial", path="COM12")),
         ("serial:///a%20b?baud=19200&format=7e2", Link("serial", "", 0, "/a b", 19200, "7E2")),
     ],
 )
@@ -69,6 +72,20 @@ async def test_a_port_that_vanishes_is_refused_and_then_works_again(kind):
         await writer.wait_closed()
 
 
+@pytest.mark.parametrize("polled", [False, True])
+async def test_a_serial_port_talks_until_it_is_unplugged(monkeypatch, polled):
+    """Polling is the way of Windows."""
+    monkeypatch.setattr(serial_port, "POLLED", polled)
+    async with PtyPort(shout) as port:
+        reader, writer = await open_link(parse_link(port.url))
+        for word in (b"oil", b"water"):
+            writer.write(word)
+            assert await reader.readexactly(len(word)) == word.upper()
+    with pytest.raises(OSError):
+        await reader.read()
+    assert writer.is_closing()
+
+
 async def test_a_serial_port_is_locked_against_a_second_program():
     async with PtyPort(shout) as port:
         _, writer = await open_link(parse_link(port.url))
@@ -88,7 +105,8 @@ async def test_the_line_settings_reach_pyserial(monkeypatch):
     monkeypatch.setattr(serial, "Serial", refusing)
     with pytest.raises(LinkError, match="baud rate or format"):
         await open_link(parse_link("serial:///nowhere?baud=2400&format=7E2"))
-    assert calls == [(("/nowhere", 2400, 7, "E", 2), {"exclusive": True})]
+    ((arguments, options),) = calls
+    assert (arguments, options["exclusive"]) == (("/nowhere", 2400, 7, "E", 2), True)
 
 
 async def test_a_serial_port_works_beside_a_thousand_sockets():
