@@ -97,9 +97,12 @@ class Run:
                 if reading.value != (truth := self.gauges[state.id].truth.get(name)):
                     self.wrong.append((state.id, name, reading.value, truth))
 
-    async def reach(self, polls):
+    async def reach(self, polls, stalls=None):
+        """With `stalls`, a source of chance, the whole process stands still now and then."""
         while self.polls < polls:
             await asyncio.sleep(0.05)
+            if stalls and stalls.random() < 0.3:
+                time.sleep(stalls.uniform(0.03, 0.2))
 
     async def recover(self, within_s=60):
         """End the faults, and give the devices that have not then read well again."""
@@ -164,7 +167,7 @@ async def share_kept(wire, every_s, timeout_s, seconds=60):
     return min(1.0, answered / (seconds / every_s))
 
 
-async def main(polls, seed):
+async def main(polls, seed, stalls):
     cases = list(product(WIRES, (1.0, 0.25), (0.5,)))
     shares = await asyncio.gather(*(share_kept(*case) for case in cases))
     for (wire, every_s, timeout_s), share in zip(cases, shares, strict=True):
@@ -172,7 +175,7 @@ async def main(polls, seed):
             f"one of eight dead, {wire}, every {every_s} s, timeout {timeout_s} s: {share:.1%} kept"
         )
     async with faulty_site(lines_per_wire=8, chance=0.08, timeout_s=0.05, seed=seed) as run:
-        await run.reach(polls)
+        await run.reach(polls, random.Random(seed) if stalls else None)
         down = await run.recover()
         by_wire = Counter()
         for status in run.service.field.devices():
@@ -189,5 +192,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--polls", type=int, default=100_000)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--stalls", action="store_true", help="of up to four timeouts")
     logging.basicConfig(level=logging.ERROR)
     sys.exit(asyncio.run(main(**vars(parser.parse_args()))))

@@ -1,26 +1,23 @@
 """One connection and the devices that take turns on it.
 
-RTU and ASCII replies do not say which request they answer, so a late one could pass for the next.
-Three rules prevent that. What came before a request is dropped. After a request that got no reply,
-the device is asked nothing for one more timeout, also across a new connection. And while it still
-owes a reply, its next one counts only if no other follows within the timeout.
+What came before a request is dropped. After a request that got no reply, its sender is asked
+nothing for one more timeout, also across a new connection. `senders` has the rules beyond that.
 """
 
 import asyncio
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Awaitable
 from typing import NamedTuple, Protocol
 
 from drivers.instrument import DeviceError, Fault
 from drivers.links import Link, LinkError, connect
+from drivers.senders import OVERDUE_TIMEOUTS, Sender
 
 _MOST_BYTES = 4096  # of one exchange; a babbling device cannot fill the memory
 _CONNECT_S = 2.0
 _RECONNECT_S = 0.05
-_QUIET_TIMEOUTS = 1.25  # a margin on top of one, for the two ends' scheduling
 _SILENCES_TO_RECONNECT = 3  # a socket whose far end lost power looks open for ever
-_UNANSWERED_TIMEOUTS = 20
 _FRAME_GAP_S = 0.00175  # Modbus over Serial Line 2.5.1.1: 3.5 characters, and no less than this
 
 
@@ -31,11 +28,12 @@ class Exchange(NamedTuple):
 
 
 # Replies from one sender can pass for each other. None where they carry the request's number.
-Sender = int | str | None
+SenderName = int | str | None
 
 
 class Request(Protocol):
-    sender: Sender
+    sender: SenderName
+    repeatable: bool  # whether asking twice does no harm
 
     def encode(self, line: "Line") -> bytes:
         """The bytes to send now."""
@@ -63,56 +61,94 @@ class Line(asyncio.Protocol, asyncio.BufferedProtocol):
         self._woken: asyncio.Future[list[bytes]] | None = None
         self._sent_s = self._quiet_until = 0.0
         self._gap_s = max(3.5 * link.character_s, _FRAME_GAP_S) if link.character_s else 0.0
-        self._owing: dict[Sender, float] = {}  # by sender: until when it is left alone
+        self._timer: asyncio.TimerHandle | None = None
+        self._senders: defaultdict[SenderName, Sender] = defaultdict(Sender)
+        self._owing: dict[Sender, Request] = {}  # those whose last request failed, and that request
         self._silences = 0
         self._refusal = (0.0, "")
 
-    async def exchange(
-        self, request: Request, timeout_s: float, pause_s: float, log: deque[Exchange]
-    ) -> bytes:
+    async def exchange(self, request: Request, channel: "Channel", again: bool = False) -> bytes:
         """Send a request and give its reply, or raise DeviceError."""
+        timeout_s = channel.timeout_s
+        sender = None if request.sender is None else self._senders[request.sender]
         if self._transport is None:
             await self._open(timeout_s)
-        owing_until = self._owing.get(request.sender, 0.0)
-        if (wait_s := max(self._quiet_until, owing_until) - time.monotonic()) > 0:
+        if sender and sender.quiet_until:
+            quiet_until = max(self._quiet_until, sender.quiet_until)
+            await self._listen(max(0.0, quiet_until - time.monotonic()), timeout_s)
+        elif (wait_s := self._quiet_until - time.monotonic()) > 0:
             await asyncio.sleep(wait_s)
-        if self._transport is None:
-            raise DeviceError(Fault.CONNECTION, f"{self.link.place} closed the connection")
-        self.sent += 1
-        frame = request.encode(self)
-        self.earlier = b""
-        self._sent_s = time.monotonic()
-        deadline = self._sent_s + timeout_s
-        loop = asyncio.get_running_loop()
-        self._woken = woken = loop.create_future()
-        self._request = None if owing_until else request
-        timer = loop.call_later(timeout_s, self._wake)
-        replies: list[bytes] = []
+        frame = self._send(request)
+        reply, doubted = None, False
         try:
-            self._transport.write(frame)
-            replies = await woken or self._sole_reply(request)
+            replies = await self._listen(timeout_s, timeout_s, request)
+            settled = len(replies) == 1
+            if replies and sender and frame:
+                now = time.monotonic()
+                watch_s, doubted = sender.caution(frame, replies[0], self.latency_s, now, timeout_s)
+                doubted = doubted and request.repeatable and not again
+                if watch_s:
+                    await self._listen(watch_s, timeout_s)
+                    settled = doubted and self._transport is not None  # it will not be used
+            reply = replies[0] if settled else self._sole_reply(request)
         finally:
-            timer.cancel()
-            self._request = self._woken = None
-            log.append(Exchange(time.time(), frame, self.earlier))
-            if not replies:
-                self._give_up(request, frame, deadline, timeout_s)
-        self._owing.pop(request.sender, None)
-        if pause_s or self._gap_s:
-            self._quiet_until = time.monotonic() + max(pause_s, self._gap_s)
-        return replies[0]
+            channel.exchanges.append(Exchange(time.time(), frame, self.earlier))
+            if reply is None:
+                self._give_up(request, frame, timeout_s)
+        if sender:
+            self._owing.pop(sender, None)
+            sender.answered(frame, reply, not doubted, time.monotonic(), timeout_s)
+        if channel.pause_s or self._gap_s:
+            self._quiet_until = time.monotonic() + max(channel.pause_s, self._gap_s)
+        return await self.exchange(request, channel, again=True) if doubted else reply
 
     def distrust(self, request: Request, timeout_s: float) -> None:
         """Something has come for `request`, but its true reply may be still to come."""
         if request.sender is not None:
-            self._owing[request.sender] = time.monotonic() + _QUIET_TIMEOUTS * timeout_s
+            self._senders[request.sender].failed(request.encode(self), time.monotonic(), timeout_s)
 
     def close(self) -> None:
         if self._transport:
             self._transport.abort()
             self._transport = None
 
-    def _sole_reply(self, request: Request) -> list[bytes]:
+    def _send(self, request: Request) -> bytes:
+        if self._transport is None:
+            raise DeviceError(Fault.CONNECTION, f"{self.link.place} closed the connection")
+        for sender, overdue in self._owing.items():
+            sender.turned_up(len(set(overdue.replies(self.earlier))))
+        self.sent += 1
+        frame = request.encode(self)
+        self.earlier = b""
+        self._sent_s = time.monotonic()
+        self._transport.write(frame)
+        return frame
+
+    async def _listen(
+        self, seconds: float, grace_s: float, request: Request | None = None
+    ) -> list[bytes]:
+        """Until `request` has replies, the time is up, or the connection is lost."""
+        if self._transport is None:
+            return []
+        loop = asyncio.get_running_loop()
+        self._request, self._woken = request, loop.create_future()
+        self._timer = loop.call_later(seconds, self._time_up, grace_s)
+        try:
+            return await self._woken
+        finally:
+            self._timer.cancel()
+            self._request = self._woken = None
+
+    def _time_up(self, grace_s: float) -> None:
+        """Time in which this process stood still was not spent listening, and bytes may be unread.
+
+        So the wait goes on for as long as the timer was late, and for one more turn of the loop.
+        """
+        assert self._timer
+        loop = asyncio.get_running_loop()
+        self._timer = loop.call_later(min(loop.time() - self._timer.when(), grace_s), self._wake)
+
+    def _sole_reply(self, request: Request) -> bytes:
         replies = request.replies(self.earlier)
         if self._transport is None:  # a second reply may have been cut off
             raise DeviceError(Fault.CONNECTION, f"the connection to {self.link.place} was lost")
@@ -122,17 +158,20 @@ class Line(asyncio.Protocol, asyncio.BufferedProtocol):
             raise DeviceError(
                 Fault.AMBIGUOUS, "two different replies to one request; is the timeout too short?"
             )
-        return replies
+        return replies[0]
 
-    def _give_up(self, request: Request, frame: bytes, deadline: float, timeout_s: float) -> None:
+    def _give_up(self, request: Request, frame: bytes, timeout_s: float) -> None:
+        since = max(self._sent_s + timeout_s, time.monotonic())
         if request.sender is None:
-            self.unanswered.append((deadline + _UNANSWERED_TIMEOUTS * timeout_s, frame))
+            self.unanswered.append((since + OVERDUE_TIMEOUTS * timeout_s, frame))
         elif frame:  # listening alone leaves nothing owed
-            until = deadline + _QUIET_TIMEOUTS * timeout_s
+            sender = self._senders[request.sender]
+            first_failure = not sender.quiet_until
+            sender.failed(frame, since, timeout_s)
+            self._owing[sender] = request
             # The others wait too, lest they collide with a late reply; but not for a dead unit.
-            if request.sender not in self._owing:
-                self._quiet_until = until
-            self._owing[request.sender] = until
+            if first_failure:
+                self._quiet_until = sender.quiet_until
         self._silences += 1
         if self._silences >= _SILENCES_TO_RECONNECT and self.link.scheme != "serial":
             self.close()
@@ -170,9 +209,7 @@ class Line(asyncio.Protocol, asyncio.BufferedProtocol):
         self.latency_s = time.monotonic() - self._sent_s
         if self._request and (replies := self._request.replies(received)):
             self._request = None
-            if len(replies) > 1:
-                self._wake()
-            elif self._woken and not self._woken.done():
+            if self._woken and not self._woken.done():
                 self._woken.set_result(replies)
 
     # Sockets read into our buffer: asyncio would otherwise allocate 256 kB for each reply.
@@ -191,4 +228,4 @@ class Channel:
         self.exchanges: deque[Exchange] = deque(maxlen=8)
 
     def ask(self, request: Request) -> Awaitable[bytes]:
-        return self.line.exchange(request, self.timeout_s, self.pause_s, self.exchanges)
+        return self.line.exchange(request, self)

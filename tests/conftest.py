@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.support.clock import commanded
 from tests.support.postgresql import PostgreSQL
 from tests.support.programs import unavailable
 
@@ -33,3 +34,8 @@ def database_url(request, tmp_path):
     if request.param == "sqlite":
         return f"sqlite:///{tmp_path / 'site.db'}"
     return request.getfixturevalue("postgresql").new_database()
+
+
+@pytest.fixture
+async def clock(monkeypatch):
+    return commanded(monkeypatch)

@@ -13,7 +13,7 @@ from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU, ModbusPDU
 
 from drivers.instrument import DeviceError, Fault
-from drivers.line import Line, Sender
+from drivers.line import Line, SenderName
 
 _CODEC = DecodePDU(is_server=False)
 _RTU, _TCP = FramerRTU(_CODEC), FramerSocket(_CODEC)
@@ -54,6 +54,7 @@ class _Request:
             self.start, self.size = self.pdu[:5], 5
         else:
             self.start, self.size = bytes([self.function, data_size]), 2 + data_size
+        self.repeatable = data_size is not None
         self.refused = bytes([self.function | _EXCEPTION_FLAG])
 
     def _silence(self) -> DeviceError:
@@ -72,7 +73,7 @@ class _Request:
 
 
 class TcpRequest(_Request):
-    sender: Sender = None
+    sender: SenderName = None
 
     def __init__(self, unit: int, message: ModbusPDU, data_size: int | None) -> None:
         super().__init__(unit, message, data_size)
@@ -128,7 +129,7 @@ class TcpRequest(_Request):
 class RtuRequest(_Request):
     def __init__(self, unit: int, message: ModbusPDU, data_size: int | None, echo: bool) -> None:
         super().__init__(unit, message, data_size)
-        self.sender: Sender = unit
+        self.sender: SenderName = unit
         self._frame = _RTU.encode(self.pdu, unit, 0)
         self._expected = (
             (bytes([unit]) + self.start, self.size),

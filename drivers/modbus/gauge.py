@@ -1,6 +1,5 @@
 """A Modbus device on a line: reads its registers, and writes a command."""
 
-import asyncio
 import time
 from collections.abc import Sequence
 
@@ -13,7 +12,6 @@ from drivers.modbus.frames import REPLY_MAY_FOLLOW, RtuRequest, TcpRequest, exce
 from drivers.modbus.registers import Table
 from engine.quality import Reading
 
-_DOUBT_S = 0.3
 _READS: dict[Table, type[ModbusPDU]] = {
     "coil": bit_message.ReadCoilsRequest,
     "discrete": bit_message.ReadDiscreteInputsRequest,
@@ -28,7 +26,6 @@ class ModbusGauge:
     ) -> None:
         self.channel, self.unit, self.blocks, self.echo = channel, unit, blocks, echo
         self.data = [b""] * len(blocks)  # of each block's last reply
-        self._alike = [False] * len(blocks)  # whether it truly held the same as the one before
         self._requests = [self._read_request(block) for block in blocks]
         self._statuses = [
             (name, status)
@@ -36,7 +33,6 @@ class ModbusGauge:
             for name, register, _ in block.members
             for status in register.status
         ]
-        self._previous: tuple[Request | None, bytes] = None, b""
 
     async def read(self) -> tuple[dict[str, Reading], DeviceError | None]:
         readings: dict[str, Reading] = {}
@@ -80,17 +76,8 @@ class ModbusGauge:
         self._accepted(request, await self.channel.ask(request))
 
     async def _read_block(self, index: int) -> bytes:
-        request, (earlier, repeated) = self._requests[index], self._previous
+        request = self._requests[index]
         reply = self._accepted(request, await self.channel.ask(request))
-        if request.sender is not None:
-            alike = reply == repeated and request is not earlier
-            if alike and not self._alike[index]:
-                # Two blocks may hold the same, or the device may have sent its last reply twice.
-                # Let a true reply behind it pass, and ask again.
-                await asyncio.sleep(min(self.channel.timeout_s, _DOUBT_S))
-                reply = self._accepted(request, await self.channel.ask(request))
-            self._alike[index] = alike and reply == repeated
-            self._previous = request, reply
         self.data[index] = data = self.blocks[index].words(reply[2:])
         return data
 

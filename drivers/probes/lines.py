@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from drivers.instrument import DeviceError, Fault
-from drivers.line import Line, Sender
+from drivers.line import Line, SenderName
 
 _LINE_END = re.compile(rb"[\r\n]")
 _STRAY = b"\x00\xff"  # what an unbiased RS-485 line adds as it turns round
@@ -17,7 +17,8 @@ class LineRequest:
     `newest` is for a lone probe, all of whose lines tell the same quantity.
     """
 
-    sender: Sender = "any probe"  # unless the reply has an address
+    sender: SenderName = "any probe"  # unless the reply has an address
+    repeatable = True
 
     def __init__(
         self, command: bytes, fits: Callable[[str], bool], hint: str, newest: bool = False

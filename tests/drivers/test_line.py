@@ -1,16 +1,19 @@
 """A reply must never be taken for another request's."""
 
 import asyncio
+import itertools
 import struct
 import time
+from contextlib import suppress
 
 import pytest
 
 from drivers.instrument import DeviceError
 from simulators.gauges import Radar
 from simulators.modbus import INPUT, ModbusBus, Unit, cells, with_crc
+from simulators.ports import TcpPort
 from simulators.tank import SimulatedTank
-from tests.support.field import LEVEL, WIRES, reader, scripted, values
+from tests.support.field import LEVEL, device, polling, reader, scripted, tank, values
 from tests.support.waiting import until
 
 TWO_BLOCKS = """
@@ -32,11 +35,42 @@ async def first_success(gauge):
     raise AssertionError("the device never recovered")
 
 
-@pytest.mark.parametrize("wire", WIRES)
-@pytest.mark.parametrize("late_s", [0.13, 0.195, 0.27])
-async def test_a_late_reply_does_not_shift_values_to_other_registers(wire, late_s):
+def slow_gauge(manner, delays_s):
+    """Each reply is its address, then two digits that change. It takes the next of `delays_s`.
+
+    A request that finds it busy is kept for later, dropped, or answered out of turn.
+    """
+
+    async def talk(incoming, outgoing):
+        free_at = 0
+        while request := await incoming.readexactly(8):
+            now = time.monotonic()
+            if manner == "drops" and now < free_at:
+                continue
+            free_at = max(now, free_at if manner == "queues" else 0) + next(delays_s)
+            reply = rtu(request[3] * 100 + next(count) % 100)
+            asyncio.get_running_loop().call_at(free_at, send, outgoing, reply)
+
+    def send(outgoing, reply):
+        if not outgoing.is_closing():
+            outgoing.write(reply)
+
+    count = itertools.count()
+    return TcpPort(talk, scheme="rtu+tcp")
+
+
+async def addresses_read(gauge, polls):
+    found = []
+    for _ in range(polls):
+        with suppress(DeviceError):
+            found.append([value // 100 for value in (await values(gauge)).values()])
+    return found
+
+
+@pytest.mark.parametrize("wire", ["tcp", "serial"])
+async def test_a_late_reply_does_not_shift_values_to_other_registers(wire):
     unit = Unit({INPUT: {100: b"\0\1", 200: b"\0\2"}})
-    unit.faults.late_s = (late_s, late_s)
+    unit.faults.late_s = (0.195, 0.195)
     unit.faults.inject(None, "late")
     async with (
         ModbusBus({1: unit}).serving(wire) as port,
@@ -46,7 +80,107 @@ async def test_a_late_reply_does_not_shift_values_to_other_registers(wire, late_
             assert await first_success(gauge) == {"a": 1, "b": 2}
 
 
-async def test_a_gateway_that_passes_an_old_reply_to_the_new_connection_fools_nothing():
+@pytest.mark.parametrize("manner", ["queues", "drops", "overtakes"])
+async def test_one_reply_however_late_shifts_nothing(clock, manner):
+    for late_s in (1.1, 1.99, 2.3, 3.2, 3.3, 3.41, 3.72, 5.55):
+        delays_s = itertools.chain([0.1, late_s], itertools.repeat(0.1))
+        async with (
+            slow_gauge(manner, delays_s) as port,
+            reader(port.url, TWO_BLOCKS, timeout="1 s") as gauge,
+        ):
+            found = await addresses_read(gauge, 8)
+        assert len(found) >= 4, late_s
+        assert found == [[100, 200]] * len(found), late_s
+
+
+async def test_a_gauge_that_is_always_too_slow_gives_no_value(clock):
+    for late_s in (1.1, 2.3, 3.2, 3.7, 4.6, 5.6, 6.9):
+        async with (
+            slow_gauge("overtakes", itertools.repeat(late_s)) as port,
+            reader(port.url, TWO_BLOCKS, timeout="1 s") as gauge,
+        ):
+            assert await addresses_read(gauge, 12) == [], late_s
+
+
+async def test_a_shift_that_nothing_foretold_does_not_last(clock):
+    async with (
+        slow_gauge("queues", itertools.repeat(0.1)) as port,
+        reader(port.url, TWO_BLOCKS, timeout="200 ms") as gauge,
+    ):
+        await gauge.read()
+        gauge.channel.line._transport.write(with_crc(b"\1\4\0\xc8\0\1"))  # a second master
+        found = await addresses_read(gauge, 30)
+    assert (found[0], found[-8:]) == ([200, 100], [[100, 200]] * 8)
+
+
+@pytest.mark.parametrize(
+    "answers",
+    [(rtu(1), b"", rtu(1), rtu(2)), (rtu(1), rtu(2), rtu(3), [1.5, rtu(9)], rtu(1), rtu(2))],
+    ids=["steady", "turned up"],
+)
+async def test_a_request_is_not_repeated_without_need(clock, answers):
+    async with (
+        scripted("rtu+tcp", *answers) as port,
+        reader(port.url, TWO_BLOCKS, timeout="1 s") as gauge,
+    ):
+        with pytest.raises(DeviceError):
+            while await gauge.read():
+                continue
+        assert await values(gauge) == {"a": 1, "b": 2}
+
+
+async def test_a_reply_that_came_while_the_process_stood_still_is_no_timeout(clock):
+    def stalling(request):
+        clock.stall(5)
+        return [0.5, rtu(1)]
+
+    async with (
+        scripted("rtu+tcp", stalling, rtu(2)) as port,
+        reader(port.url, TWO_BLOCKS, timeout="1 s") as gauge,
+    ):
+        assert await values(gauge) == {"a": 1, "b": 2}
+
+
+async def test_a_stall_does_not_use_up_the_quiet_after_a_timeout(clock, tmp_path):
+    """Unit 1 sends a frame in unit 2's name, 1.5 timeouts after the stall."""
+
+    def stalling(request):
+        clock.stall(5)
+        return [1.5, with_crc(b"\2\4\4" + struct.pack(">f", 9))]
+
+    true = [0.5, with_crc(b"\2\4\4" + struct.pack(">f", 2))]
+    async with scripted("rtu+tcp", stalling, true) as port:
+        body = "".join(device(f"u{n}", port.url, f"{LEVEL}unit = {n}", timeout="1 s") for n in "12")
+        async with polling(tmp_path, body + tank('level = "u2.level"')) as site:
+            assert (await site.until()).value == 2
+
+
+async def test_one_modules_repeated_reply_is_not_taken_for_its_neighbours(clock, tmp_path):
+    async def talk(incoming, outgoing):
+        while request := await incoming.readuntil(b"\r"):
+            await asyncio.sleep(0.02)
+            if request.startswith(b"$"):
+                outgoing.write(b"!%b200600\r" % request[1:3])
+                continue
+            outgoing.write(reply := b">+0%c0.00\r" % request[2])
+            if next(count) == 4:
+                await asyncio.sleep(0.005)
+                outgoing.write(reply)
+
+    count = itertools.count()
+    async with TcpPort(talk) as port:
+        body = "".join(
+            device(f"p{n}", port.url, f"address = {n}", "dcon", every="0 s")
+            + tank(f'temperature = "p{n}.temperature"', f"T{n}")
+            for n in (1, 2)
+        )
+        async with polling(tmp_path, body) as site:
+            await until(lambda: site.status("p2").polls > 5)
+    for n in (1, 2):
+        assert {seen.temperature.usable for seen in site.seen[f"T{n}"]} == {10 * n}
+
+
+async def test_a_gateway_that_passes_an_old_reply_to_the_new_connection_fools_nothing(clock):
     unit = Unit({INPUT: {100: b"\0\1", 200: b"\0\2"}})
     unit.faults.late_s = (0.05, 0.05)
     unit.faults.inject(None, "reset")
@@ -58,8 +192,8 @@ async def test_a_gateway_that_passes_an_old_reply_to_the_new_connection_fools_no
         assert port.connections == 2
 
 
-async def test_a_reply_later_than_any_wait_is_caught_by_the_true_one_behind_it():
-    answers = rtu(1), b"", [rtu(2), 0.02, rtu(1)], rtu(1), rtu(2)
+async def test_a_reply_later_than_any_wait_is_caught_by_the_true_one_behind_it(clock):
+    answers = rtu(1), b"", rtu(1), [rtu(8), 0.005, rtu(2)], rtu(1), rtu(2)
     async with (
         scripted("rtu+tcp", *answers) as port,
         reader(port.url, TWO_BLOCKS, timeout="300 ms") as gauge,
@@ -71,7 +205,7 @@ async def test_a_reply_later_than_any_wait_is_caught_by_the_true_one_behind_it()
         assert await values(gauge) == {"a": 1, "b": 2}
 
 
-async def test_a_reply_that_is_repeated_after_the_next_request_is_not_taken_for_its_own():
+async def test_a_reply_that_is_repeated_after_the_next_request_is_not_taken_for_its_own(clock):
     async with (
         scripted("rtu+tcp", rtu(1), [rtu(1), 0.02, rtu(2)], rtu(2)) as port,
         reader(port.url, TWO_BLOCKS, timeout="300 ms") as gauge,
@@ -79,23 +213,23 @@ async def test_a_reply_that_is_repeated_after_the_next_request_is_not_taken_for_
         assert await values(gauge) == {"a": 1, "b": 2}
 
 
-async def test_two_blocks_that_truly_hold_the_same_are_doubted_once_each():
+async def test_two_blocks_that_truly_hold_the_same_are_doubted_only_once(clock):
     bus = ModbusBus({1: Unit({INPUT: {100: b"\0\7", 200: b"\0\7"}})})
     async with (
         bus.serving("rtu+tcp") as port,
         reader(port.url, TWO_BLOCKS, timeout="300 ms") as gauge,
     ):
         assert [await values(gauge) for _ in range(3)] == [{"a": 7, "b": 7}] * 3
-    assert bus.requests == 3 * 2 + 2
+    assert bus.requests == 3 * 2 + 1
 
 
-async def test_a_cancelled_read_does_not_leave_its_reply_to_the_next():
+async def test_a_cancelled_read_does_not_leave_its_reply_to_the_next(clock):
     unit = Unit({INPUT: {100: b"\0\1", 200: b"\0\2"}})
     unit.faults.late_s = (0.1, 0.1)
     unit.faults.inject(None, "late")
     bus = ModbusBus({1: unit})
     async with (
-        bus.serving("serial") as port,
+        bus.serving("rtu+tcp") as port,
         reader(port.url, TWO_BLOCKS, timeout="200 ms") as gauge,
     ):
         reading = asyncio.create_task(gauge.read())
@@ -105,7 +239,7 @@ async def test_a_cancelled_read_does_not_leave_its_reply_to_the_next():
         assert await first_success(gauge) == {"a": 1, "b": 2}
 
 
-async def test_a_tcp_reply_cut_short_is_not_made_up_from_a_late_one():
+async def test_a_tcp_reply_cut_short_is_not_made_up_from_a_late_one(clock):
     def tcp(request):
         return request[:4] + b"\0\7\1\4\4" + struct.pack(">f", 5.3)
 
@@ -118,7 +252,7 @@ async def test_a_tcp_reply_cut_short_is_not_made_up_from_a_late_one():
         assert await first_success(gauge) == {"level": pytest.approx(5.3, abs=1e-6)}
 
 
-async def test_the_pause_between_requests_is_kept():
+async def test_the_pause_between_requests_is_kept(clock):
     bus = ModbusBus({1: Unit({INPUT: cells(100, b"\0\1") | cells(200, b"\0\2")})})
     async with bus.serving() as port, reader(port.url, TWO_BLOCKS + 'pause = "80 ms"') as gauge:
         began = time.monotonic()
@@ -126,7 +260,7 @@ async def test_the_pause_between_requests_is_kept():
         assert time.monotonic() - began >= 0.08
 
 
-async def test_a_socket_that_stays_silent_is_replaced():
+async def test_a_socket_that_stays_silent_is_replaced(clock):
     radar = Radar(SimulatedTank())
     radar.faults.inject("silence", "silence", "silence")
     async with ModbusBus({1: radar}).serving() as port, reader(port.url, timeout="100 ms") as gauge:
@@ -134,7 +268,7 @@ async def test_a_socket_that_stays_silent_is_replaced():
         assert port.connections == 2
 
 
-async def test_a_babbling_device_fills_no_memory():
+async def test_a_babbling_device_fills_no_memory(clock):
     async with (
         scripted("rtu+tcp", b"\x55" * 300_000) as port,
         reader(port.url, timeout="300 ms") as gauge,

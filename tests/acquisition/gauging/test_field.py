@@ -3,7 +3,6 @@
 import asyncio
 import logging
 import time
-from collections import Counter
 
 import pytest
 
@@ -40,7 +39,7 @@ async def test_a_gauge_that_is_off_at_the_start_or_later_goes_bad_and_recovers(t
             assert site.status("r").errors["connection"] >= 2
 
 
-async def test_a_missed_poll_is_held_as_uncertain_until_three_periods_have_passed(tmp_path):
+async def test_a_missed_poll_is_held_as_uncertain_until_three_periods_have_passed(clock, tmp_path):
     radar = Radar(SimulatedTank())
     async with ModbusBus({1: radar}).serving() as port:
         body = service.radar(port.url, "r", every="400 ms") + GAUGED
@@ -55,7 +54,7 @@ async def test_a_missed_poll_is_held_as_uncertain_until_three_periods_have_passe
     assert stale.time - good.time >= 1.2
 
 
-async def test_values_go_stale_while_a_long_timeout_is_still_running(tmp_path):
+async def test_values_go_stale_while_a_long_timeout_is_still_running(clock, tmp_path):
     radar = Radar(SimulatedTank())
     async with ModbusBus({1: radar}).serving() as port:
         entry = device("r", port.url, LEVEL + 'stale_after = "100 ms"', timeout="100 s")
@@ -66,28 +65,20 @@ async def test_values_go_stale_while_a_long_timeout_is_still_running(tmp_path):
 
 
 @pytest.mark.parametrize("wire", ["tcp", "rtu+tcp"])
-async def test_with_one_unit_of_eight_dead_the_others_keep_their_polls(tmp_path, wire):
-    """Against a healthy line in the same loop, which a loaded machine slows just as much."""
-    buses = [ModbusBus({n: Radar(SimulatedTank()) for n in range(first, 9)}) for first in (1, 2)]
-    async with buses[0].serving(wire) as healthy, buses[1].serving(wire) as ailing:
+async def test_with_one_unit_of_eight_dead_the_others_keep_their_polls(clock, tmp_path, wire):
+    async with ModbusBus({n: Radar(SimulatedTank()) for n in range(2, 9)}).serving(wire) as port:
         body = "".join(
-            device(f"{name}{n}", port.url, f"{LEVEL}unit = {n}", every="100 ms", timeout="150 ms")
-            for name, port in (("healthy", healthy), ("ailing", ailing))
+            device(f"u{n}", port.url, f"{LEVEL}unit = {n}", every="250 ms", timeout="500 ms")
             for n in range(1, 9)
         )
         async with polling(tmp_path, body) as site:
-
-            async def answered_by(timeouts):
-                await until(lambda: site.status("ailing1").errors["timeout"] >= timeouts)
-                return Counter({d.name: d.polls - d.errors.total() for d in site.field.devices()})
-
-            before = await answered_by(3)
-            answered = await answered_by(4) - before
-    kept = sum(answered[f"ailing{n}"] for n in range(2, 9))
-    assert kept >= 0.9 * sum(answered[f"healthy{n}"] for n in range(2, 9)) > 0
+            await asyncio.sleep(60)
+            dead, *others = site.field.devices()
+    assert dead.errors["timeout"] >= 6
+    assert min(status.polls - status.errors.total() for status in others) >= 0.9 * 60 / 0.25
 
 
-async def test_a_device_that_accepts_and_hangs_up_is_not_online_and_not_hammered(tmp_path):
+async def test_a_device_that_accepts_and_hangs_up_is_not_online_and_not_hammered(clock, tmp_path):
     async def hang_up(reader, writer):
         writer.close()
 
@@ -99,7 +90,7 @@ async def test_a_device_that_accepts_and_hangs_up_is_not_online_and_not_hammered
     assert time.monotonic() - began >= 0.05 + 0.1 + 0.2 + 0.4
 
 
-async def test_a_flapping_device_is_logged_once(tmp_path, caplog):
+async def test_a_flapping_device_is_logged_once(clock, tmp_path, caplog):
     caplog.set_level(logging.INFO, "acquisition.gauging")
     radar = Radar(SimulatedTank())
     async with ModbusBus({1: radar}).serving() as port:
@@ -128,7 +119,7 @@ async def test_a_clock_that_jumps_neither_stalls_polling_nor_spoils_it(
     assert site.seen["T1"][-1].level.time - before.time == pytest.approx(jump_s, abs=60)
 
 
-async def test_a_reload_leaves_unchanged_devices_alone(tmp_path):
+async def test_a_reload_leaves_unchanged_devices_alone(clock, tmp_path):
     bus = ModbusBus({n: Radar(SimulatedTank(level_m=n)) for n in (1, 2, 3)})
     async with bus.serving() as port:
 
@@ -151,7 +142,7 @@ async def test_a_reload_leaves_unchanged_devices_alone(tmp_path):
     assert port.connections == 1
 
 
-async def test_polls_that_cannot_be_made_in_time_are_counted(tmp_path):
+async def test_polls_that_cannot_be_made_in_time_are_counted(clock, tmp_path):
     radar = Radar(SimulatedTank())
     radar.faults.late_s = (0.3, 0.3)
     radar.faults.inject(None, "late")

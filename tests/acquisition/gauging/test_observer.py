@@ -10,6 +10,8 @@ from simulators.tank import SimulatedTank
 from tests.support.field import LEVEL, TEMPERATURE, device, polling, tank
 from tests.support.waiting import until
 
+pytestmark = pytest.mark.usefixtures("clock")
+
 ALL = LEVEL + TEMPERATURE
 ALL += """
 registers.water = { table = "input", address = 4, type = "float32", unit = "m" }
@@ -133,7 +135,7 @@ async def test_a_multi_spot_probe_follows_the_level_and_leaves_out_an_open_spot(
     spots = ", ".join(
         f'{{ from = "p.t{n}", height = "{m} m" }}' for n, m in enumerate(truth.spot_heights_m)
     )
-    async with DconBus({1: module}).serving("serial") as port:
+    async with DconBus({1: module}).serving() as port:
         body = device("r", link) + device("p", port.url, channels, driver="dcon")
         body += tank(f'level = "r.level"\ntemperature.spots = [{spots}]')
         async with polling(tmp_path, body) as site:

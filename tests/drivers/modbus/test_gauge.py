@@ -234,6 +234,7 @@ async def test_the_vega_profile_disowns_a_believable_value_by_its_status():
         ("mts-level-plus", INPUT, 199, "0" * 24 + "FFFF3CB0" + "0" * 40, "temperature_1", -5),
         ("sitrans-lr300", HOLDING, 1009, "1388", "reading", 5000),
         ("sitrans-lr300", HOLDING, 1009, "56CE", "reading", None),
+        ("sitrans-lr300", HOLDING, 1009, "753E", "reading", None),
     ],
 )
 async def test_profiles_read_their_manuals_registers(profile, table, address, data, name, expected):

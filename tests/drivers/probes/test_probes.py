@@ -59,13 +59,13 @@ async def test_ohms_are_refused_unless_the_site_file_expects_them():
 
 
 @pytest.mark.parametrize("fault", ["short", "corrupt", "foreign", "exception", "late", "silence"])
-async def test_a_spoilt_dcon_reply_is_an_error_and_the_next_value_is_fresh(fault):
+async def test_a_spoilt_dcon_reply_is_an_error_and_the_next_value_is_fresh(clock, fault):
     truth = SimulatedTank(temperature_c=20)
     module = DconModule(truth, checksum=True)
     module.faults.late_s = (0.15, 0.15)
     module.faults.inject(None, fault)
     async with (
-        DconBus({1: module}).serving("serial") as port,
+        DconBus({1: module}).serving() as port,
         reader(port.url, "checksum = true", driver="dcon", timeout="100 ms") as probe,
     ):
         outcomes = []
@@ -79,15 +79,15 @@ async def test_a_spoilt_dcon_reply_is_an_error_and_the_next_value_is_fresh(fault
     assert outcomes[-1] == {"temperature": truth.temperature_c}
 
 
-async def test_one_modules_late_reply_is_not_taken_for_its_neighbours(tmp_path):
+async def test_one_modules_late_reply_is_not_taken_for_its_neighbours(clock, tmp_path):
     modules = {n: DconModule(SimulatedTank(temperature_c=10 * n)) for n in (1, 2)}
     modules[1].faults.late_s = (0.11, 0.2)
     modules[1].faults.inject(None, None, "late", "late", None, "late")
     bus = DconBus(modules)
     bus.overtaking = True
-    async with bus.serving("serial") as port:
+    async with bus.serving() as port:
         body = "".join(
-            device(f"p{n}", port.url, f"address = {n}", "dcon", every="0 s", timeout="100 ms")
+            device(f"p{n}", port.url, f"address = {n}", "dcon", timeout="100 ms")
             + tank(f'temperature = "p{n}.temperature"', f"T{n}")
             for n in modules
         )
