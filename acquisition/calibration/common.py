@@ -1,6 +1,5 @@
 """The keys that every tank file has, whatever its shape and method."""
 
-from collections.abc import Sized
 from datetime import date
 from typing import Annotated
 
@@ -36,14 +35,6 @@ def within(low: float, high: float, limits: str) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _not_empty(items: Sized) -> Sized:
-    if not items:
-        raise InputError("must not be empty")
-    return items
-
-
-# With min_length, a list whose only entry is faulty would be called empty as well.
-NotEmpty = AfterValidator(_not_empty)
 Extent = Annotated[Length, Positive, within(1e-4, 1000, "0.1 mm and 1000 m")]
 Offset = Annotated[Length, within(-100, 100, "-100 m and 100 m")]
 ShellTemperature = Annotated[Temperature, within(-200, 400, "-200 °C and 400 °C")]

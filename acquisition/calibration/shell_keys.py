@@ -10,7 +10,6 @@ from acquisition.calibration.common import (
     Fraction,
     LinearExpansion,
     LiquidDensity,
-    NotEmpty,
     Offset,
     ShellTemperature,
     Words,
@@ -44,8 +43,8 @@ def _in_sets(value: object) -> object:
     return [value] if is_flat else value
 
 
-Repeats = Annotated[tuple[Extent, ...], BeforeValidator(_listed), NotEmpty]
-Offsets = Annotated[tuple[Offset, ...], NotEmpty]
+Repeats = Annotated[tuple[Extent, ...], BeforeValidator(_listed), Field(min_length=1)]
+Offsets = Annotated[tuple[Offset, ...], Field(min_length=1)]
 
 
 class SeamKeys(Section):

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from acquisition.calibration.common import NotEmpty, TankFile, within
+from acquisition.calibration.common import TankFile, within
 from acquisition.calibration.field_sheets import SetReadings, read_circumferences, read_offsets
 from acquisition.calibration.shell_keys import (
     CourseKeys,
@@ -39,7 +39,7 @@ class ShellFile(TankFile):
     """The keys of a vertical tank's shell."""
 
     shape: Literal["vertical"]
-    courses: Annotated[tuple[CourseKeys, ...], Field(max_length=100), NotEmpty]
+    courses: Annotated[tuple[CourseKeys, ...], Field(min_length=1, max_length=100)]
     survey: SurveyKey | None = None
     base_z: Annotated[Length, within(-1e4, 1e4, "-10 km and 10 km")] | None = None
     tilt: Slope | None = None

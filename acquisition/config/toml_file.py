@@ -55,7 +55,8 @@ def validate(model: type[Model], data: dict[str, Any], path: Path, **context: ob
     try:
         return model.model_validate(data, context={"folder": path.parent, **context})
     except ValidationError as error:
-        raise refusal(path, [_describe(model, data, fault) for fault in error.errors()]) from None
+        faults = [fault for fault in error.errors() if not _is_an_echo(fault)]
+        raise refusal(path, [_describe(model, data, fault) for fault in faults]) from None
 
 
 def refusal(path: Path, faults: Sequence[str]) -> InputError:
@@ -69,9 +70,16 @@ def refusal(path: Path, faults: Sequence[str]) -> InputError:
 def cause_of(fault: ErrorDetails) -> str:
     """Pydantic's message, without its jargon."""
     message = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    if fault["type"] == "too_short":
+        return f"must list at least {fault['ctx']['min_length']}"
     if fault["type"] in ("literal_error", "enum"):
         return f"{message}, not {fault['input']!r}"
     return _PLAINER.get(fault["type"], message)
+
+
+def _is_an_echo(fault: ErrorDetails) -> bool:
+    """Pydantic also calls a list too short when its entries were there, but faulty."""
+    return fault["type"] == "too_short" and len(fault["input"]) >= fault["ctx"]["min_length"]
 
 
 def _describe(model: type[BaseModel], data: dict[str, Any], fault: ErrorDetails) -> str:
@@ -79,7 +87,7 @@ def _describe(model: type[BaseModel], data: dict[str, Any], fault: ErrorDetails)
     cause = cause_of(fault)
     if fault["type"] == "extra_forbidden":
         known = _keys_at(model, location[:-1])
-        nearest = difflib.get_close_matches(str(location[-1]).lower(), known, n=1, cutoff=0.5)
+        nearest = difflib.get_close_matches(str(location[-1]).lower(), known, n=1, cutoff=0.6)
         hint = f"did you mean {nearest[0]}?" if nearest else f"the keys are {', '.join(known)}"
         cause = f"unknown key; {hint}"
     key = _key(data, location, missing=fault["type"] == "missing")

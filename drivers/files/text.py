@@ -24,7 +24,8 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text; save it as plain text",
 }
 # Western languages never run four accented letters together; other scripts read as Western do.
-_ANOTHER_SCRIPT = re.compile(r"[\xc0-\xff]{4}|\ufffd")
+# Nor do they put a sign after Â or Ã: that is UTF-8, in a file that also holds other bytes.
+_ANOTHER_SCRIPT = re.compile(r"[\xa1-\xff]{4}|[ÂÃ][\x80-\xbf]|\ufffd")
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:

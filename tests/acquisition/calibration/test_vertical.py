@@ -215,5 +215,5 @@ def test_a_reference_height_below_the_shells_top_is_named(tmp_path, height, name
 def test_a_faulty_course_is_one_fault_and_no_course_is_another(tmp_path):
     with pytest.raises(InputError, match=r"courses\[1\].diameter: .* inside_diameter\?$"):
         calibrated(tmp_path, courses=PLAIN_COURSE.replace("inside_", ""))
-    with pytest.raises(InputError, match="courses: must not be empty"):
+    with pytest.raises(InputError, match="courses: must list at least 1"):
         calibrated(tmp_path, courses="courses = []")

@@ -25,6 +25,8 @@ def test_accents_are_composed_and_the_dos_end_mark_dropped():
         (b"%PDF-1.7", "a PDF"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         ("a\nРезервуар".encode("cp1251"), "line 2: neither UTF-8 nor Western"),
+        ("北区油库".encode("gbk"), "line 1: neither UTF-8 nor Western"),
+        ("a\nPeña ".encode() + b"20 \xb0C", "line 2: neither UTF-8 nor Western"),
         ("level".encode("utf-16")[:-1], "damaged UTF-16"),
     ],
 )
