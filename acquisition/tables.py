@@ -98,7 +98,7 @@ class TableRegister:
             stated = tank.table_from and tank.table_from.timestamp()
             if (
                 last
-                and last.sha256 == digests[tank.table]
+                and last.table.is_same_as(tables[tank.table])
                 and stated in (None, last.effective_from)
             ):
                 continue

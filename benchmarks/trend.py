@@ -8,7 +8,7 @@ from benchmarks.stored_history import fill
 from tests.support.service import running
 
 # Just under where the next coarser roll-up takes over, so the most rows are summed.
-WORST_SPANS_S = (59_000, 3_590_000)
+WORST_SPANS_S = (29_900, 1_790_000)
 
 
 def trend_ms(readings: int) -> list[float]:

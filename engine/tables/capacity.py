@@ -95,6 +95,10 @@ class CapacityTable:
         part = (volume_m3 - volumes[row - 1]) / (volumes[row] - volumes[row - 1])
         return levels[row - 1] + part * (levels[row] - levels[row - 1])
 
+    def is_same_as(self, other: "CapacityTable") -> bool:
+        """Equal but for the last bits, which differ between machines and NumPy releases."""
+        return self == other or _alike(self.to_dict(), other.to_dict())
+
     def to_dict(self) -> dict[str, Any]:
         """Plain values, as issued tables are stored."""
         plain = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -123,3 +127,13 @@ class CapacityTable:
 
 
 _COLUMNS = ("levels_m", "volumes_m3", "uncertainties_m3")
+
+
+def _alike(one: Any, other: Any) -> bool:
+    if isinstance(one, dict) and isinstance(other, dict):
+        return all(_alike(value, other[key]) for key, value in one.items())
+    if isinstance(one, list) and isinstance(other, list):
+        return len(one) == len(other) and all(map(_alike, one, other))
+    if isinstance(one, float) and isinstance(other, float):
+        return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-7)
+    return bool(one == other)

@@ -37,6 +37,16 @@ async def test_an_issued_table_takes_over_at_its_time_and_outlasts_a_restart(
         assert len(site.service.tables.of_tank("T1")) == 2
 
 
+async def test_rounding_in_the_file_s_table_does_not_displace_a_surveyed_one(tmp_path):
+    path = site_file(tmp_path)
+    async with served(path, polling=False) as site:
+        await site.service.tables.issue("T1", SURVEYED, 5000, by="surveyor", source="survey 1")
+    (tmp_path / "t1.csv").write_text("level_m,volume_m3\n0,0\n10,1000.0000000001\n")
+    assert await capacities(path, time.time() + 3600) == [1100]
+    (tmp_path / "t1.csv").write_text("level_m,volume_m3\n0,0\n10,1000.0001\n")
+    assert await capacities(path, time.time() + 3600) == [1000.0001]
+
+
 async def test_editing_the_file_issues_a_new_table_and_leaves_the_past_alone(tmp_path):
     path, before = site_file(tmp_path), time.time()
     await capacities(path)

@@ -127,7 +127,7 @@ def _certificate(tank_file: Path, table: CapacityTable, layout: Layout) -> bytes
     from acquisition.calibration.tank_file import calibrate
 
     calibration = calibrate(tank_file)
-    return render_table(calibration, "pdf", layout) if calibration.table == table else None
+    return render_table(calibration, "pdf", layout) if calibration.table.is_same_as(table) else None
 
 
 def _issue(issued: IssuedTable, current: IssuedTable) -> TableIssue:
