@@ -41,7 +41,12 @@ def visiting(browser, url, address="", remembered=None, **context_options):
     context = browser.new_context(**{"locale": "en-US"} | context_options)
     context.set_default_timeout(_PATIENCE_MS)
     page, errors, requests = context.new_page(), [], []
-    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+
+    def note(message):
+        if message.type == "error":
+            errors.append(f"{message.text} at {message.location['url']}")
+
+    page.on("console", note)
     page.on("pageerror", lambda error: errors.append(error.stack))
     page.on("request", lambda request: requests.append(request.url))
     for name, value in (remembered or {}).items():
@@ -52,8 +57,10 @@ def visiting(browser, url, address="", remembered=None, **context_options):
         yield visit
     finally:
         context.close()
-    assert [error for error in errors if not any(part in error for part in visit.expected)] == []
-    assert [each for each in requests if not each.removeprefix("blob:").startswith(f"{url}/")] == []
+    surprises = [error for error in errors if not any(part in error for part in visit.expected)]
+    foreign = [each for each in requests if not each.removeprefix("blob:").startswith(f"{url}/")]
+    assert not surprises, surprises
+    assert not foreign, foreign
 
 
 def settled(page):

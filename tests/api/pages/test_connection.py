@@ -35,7 +35,7 @@ def test_the_page_says_that_it_lost_the_service_and_recovers_by_itself(browser, 
         with ExitStack() as stack:
             with running(site_file) as served:
                 visit = stack.enter_context(visiting(browser, served.url))
-                visit.expected += ["401", "net::ERR_"]
+                visit.expected += ["status of 401", "net::ERR_"]
                 page = visit.page
                 page.get_by_label("Token").fill(token)
                 assert accessibility_faults(page) == []

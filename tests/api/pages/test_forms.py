@@ -20,7 +20,7 @@ def dip_form(page):
 
 
 def test_a_refused_dip_keeps_what_was_typed_and_a_comma_is_never_guessed_at(site, visit):
-    page = visit(f"{ODD}/dips", expected=["422"])
+    page = visit(f"{ODD}/dips", expected=["status of 422"])
     dialog, readings = dip_form(page)
     for reading, text in zip(readings.all(), ("2,65", "2,66", "2,65"), strict=True):
         reading.fill(text)
@@ -76,7 +76,7 @@ def test_a_dip_in_feet_whose_answer_was_lost_is_stored_once(site, visit):
 
 
 def test_a_sample_is_refused_in_spanish_and_then_counts_at_once(visit):
-    page = visit("tanks/T1/samples", expected=["422"], language="es")
+    page = visit("tanks/T1/samples", expected=["status of 422"], language="es")
     press(page, "Registrar muestra")
     density = page.get_by_label("Densidad, kg/m³")
     density.fill("8.6.1")

@@ -98,7 +98,7 @@ def test_a_dropped_gsi_file_gives_the_same_page(visit):
 
 
 def test_a_file_that_holds_no_points_leaves_its_form_open_with_the_cause(site, visit):
-    page = visit("surveys", expected=["422"])
+    page = visit("surveys", expected=["status of 422"])
     before = site.get("surveys")
     drop(page, {"notes.txt": "bring the long tape"})
     expect(page.get_by_role("dialog").locator(".refusal, .fault p").first).to_contain_text(

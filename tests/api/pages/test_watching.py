@@ -46,7 +46,7 @@ def test_a_failed_gauge_shows_its_reason_and_no_figure_and_then_recovers(site, v
 
 
 def test_an_alarm_is_acknowledged_after_signing_in_and_then_shelved(site, visit):
-    page = visit("alarms", expected=["401"], signed_in=False)
+    page = visit("alarms", expected=["status of 401"], signed_in=False)
     site.tank.level_m = 8.5
     row = page.get_by_role("row").filter(has_text="8.500 m, limit 8.000 m").first
     expect(row).to_contain_text("Unacknowledged")
@@ -141,3 +141,19 @@ def go(page, address):
         address,
     )
     settled(page)
+
+
+def test_the_tabs_of_a_tank_with_no_figures_still_draw(site, visit):
+    site.gauge.faults.always = "silence"
+    page = visit()
+    expect(card(page)).to_contain_text("Bad data")
+    go(page, "tanks/T1/calculation")
+    expect(page.get_by_text("With no net volume")).to_be_visible()
+    go(page, "tanks/T1/trend")
+    for quantity in ("Water level", "Temperature"):
+        page.get_by_label("Quantity").select_option(label=quantity)
+        expect(page.get_by_role("img", name=f"{quantity} from")).to_be_visible()
+    with page.expect_response("**/history?*"):
+        press(page, "1 year")
+    go(page, "devices/radar-1")
+    expect(page.get_by_text("Offline")).to_be_visible()
