@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Mapping, Sequence
-from contextlib import AsyncExitStack
+from contextlib import AbstractAsyncContextManager, AsyncExitStack
 from importlib.resources import files
 from pathlib import Path
 from string import Template
@@ -47,7 +47,7 @@ async def set_up(
         dents=(Dent(215, 3.2, 0.006, 2.0),),
         ladders=(Ladder(95),),
     )
-    ports: dict[str, Port] = {
+    ports: dict[str, AbstractAsyncContextManager[Port]] = {
         "gauges": ModbusBus({1: Radar(tanks["32-T3"]), 2: ServoGauge(tanks["8D-1"])}).serving(
             "tcp"
         ),
