@@ -24,15 +24,22 @@ _PIECE_BYTES = 2**20
 async def on_disk(content: AsyncIterable[bytes], name: str) -> AsyncIterator[Path]:
     """A temporary copy for a worker to read. Of the name, only a plain extension is used."""
     suffix = PurePath(name).suffix
-    with TemporaryDirectory(prefix="innage-") as folder:
-        path = Path(folder, f"upload{suffix if suffix[1:].isalnum() and len(suffix) < 9 else ''}")
-        try:
-            with path.open("wb") as file:
-                async for piece in content:
-                    await asyncio.to_thread(file.write, piece)
-        except OSError as error:
-            raise UnavailableError(f"there is no room for {name}: {error.strerror}") from error
+    folder = TemporaryDirectory(prefix="innage-")
+    path = Path(folder.name, f"upload{suffix if suffix[1:].isalnum() and len(suffix) < 9 else ''}")
+    try:
+        await _write(content, path)
         yield path
+    finally:
+        await asyncio.to_thread(folder.cleanup)  # a busy disk can take long to let a scan go
+
+
+async def _write(content: AsyncIterable[bytes], path: Path) -> None:
+    try:
+        with path.open("wb") as file:
+            async for piece in content:
+                await asyncio.to_thread(file.write, piece)
+    except OSError as error:
+        raise UnavailableError(f"cannot write to the temporary folder: {error.strerror}") from error
 
 
 def sha256_of(path: Path) -> str:
