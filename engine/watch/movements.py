@@ -115,6 +115,7 @@ class MovementDetector:
         self._noise = Noise()
         self._starts: dict[int, _Turn] = {}
         self._run: _Run | None = None
+        self._last_end: Sample | None = None
 
     @property
     def _sure_m(self) -> float:
@@ -229,9 +230,13 @@ class MovementDetector:
             self._open(sign, turn, sample)
 
     def _open(self, sign: int, turn: _Turn, sample: Sample) -> None:
+        last_end = self._run.end.sample if self._run else self._last_end
+        if last_end and last_end.watched_s > turn.left.watched_s:
+            turn = _Turn(last_end, [])
+        if turn.left is sample:  # the last movement has only now ended, so none can have begun
+            self._starts[sign] = turn
+            return
         if self._run:
-            if self._run.end.sample.watched_s > turn.left.watched_s:
-                turn = _Turn(self._run.end.sample, [])
             self._close(self._run)
         self._run = _Run(sign, turn.left, turn.gauging(self._noise.sd_m), sample)
         self._report(self._movement(self._run, None, sample))
@@ -252,7 +257,7 @@ class MovementDetector:
             self._close(run)
 
     def _close(self, run: _Run, cut_short: bool = False) -> None:
-        self._run = None
+        self._run, self._last_end = None, run.end.sample
         movement = self._movement(run, run.end.gauging(self._noise.sd_m), run.end.sample)
         self._starts[run.sign] = run.end
         self._report(movement._replace(interrupted=True) if cut_short else movement)

@@ -15,6 +15,7 @@ _OUTAGE_S = 120.0
 _LONGEST_STEP_S = 900.0
 # With no temperature, the oil is allowed to warm or cool by nearly 2 °C an hour.
 _BLIND_SWING_PER_S = 0.0015 / 3600
+_LEAST_INTERVAL_S = 0.001
 _LEAST_NOISE_M = 0.00005
 _NO_SUMS = (0.0,) * 6
 
@@ -101,7 +102,7 @@ class Sampler:
         silence_s = time - last.time
         outage = silence_s > max(_OUTAGE_S, 3 * self.interval_s)
         # A clock that was set back leaves the time between two samples unknown.
-        self.interval_s = silence_s if silence_s > 0 else SAMPLE_S
+        self.interval_s = silence_s if silence_s > _LEAST_INTERVAL_S else SAMPLE_S
         swell_m, blind_m = last.swell_m, last.blind_m
         if shrunk is None or self.last_shrinkage is None:
             blind_m += oil_depth_m * _BLIND_SWING_PER_S * min(self.interval_s, 6 * 3600)

@@ -1,9 +1,10 @@
 import json
+import random
 from itertools import pairwise
 
 import pytest
 
-from engine.quality import Quality
+from engine.quality import Quality, Reading
 from engine.watch.motion import MotionWatch
 from engine.watch.movements import Thresholds
 from tests.support.watched import DAY, HOUR, START, Truth
@@ -170,3 +171,26 @@ def test_a_clock_set_back_is_no_movement():
     truth = Truth()
     result = watched(truth, HOUR, 1).feed(truth.states(HOUR, 1))
     assert result.reports == []
+
+
+def erratic(seed):
+    """A level that leaps, creeps and rests, under a probe that leaps too, read at odd times."""
+    rng, time, level_m, ctl = random.Random(seed), START, 5.0, 1.0
+    model = next(Truth().states(1, 1))
+    step_m = rng.choice([0.003, 0.02, 4])
+    for _ in range(300):
+        time += rng.choice([0.1, 10, 11, 60, 200, 2000])
+        level_m = min(max(level_m + rng.choice([0, 0.1, 1]) * rng.uniform(-1, 1) * step_m, 1), 9)
+        ctl = rng.uniform(0.99, 1.01) if rng.random() < 0.1 else ctl
+        figures = {"level_m": level_m, "tov_m3": 100 * level_m, "ctl": rng.choice([ctl, ctl, None])}
+        seen = model.observation._replace(level=Reading(level_m, time))
+        yield model._replace(
+            time=time, observation=seen, inventory=model.inventory._replace(**figures)
+        )
+
+
+def test_whatever_the_level_does_movements_take_time_and_follow_each_other():
+    for seed in (*range(40), 220):  # in the last, one ends on the sample that opens the next
+        closed = Watched(Truth()).feed(erratic(seed)).closed
+        assert all(each.opening.time < each.closing.time for each in closed), seed
+        assert all(a.closing.time <= b.opening.time for a, b in pairwise(closed)), seed
