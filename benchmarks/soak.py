@@ -18,15 +18,15 @@ async def holdings(run):
     spells = {gauge: list(gauge.faults.spells) for gauge in run.gauges.values()}
     down = await run.recover()
     assert not down, f"{down} did not recover"
-    process, counts = psutil.Process(), []
-    for _ in range(5):  # a write that is under way holds a task; a leak is there at every look
-        await asyncio.sleep(0.1)
+    process, tasks, files = psutil.Process(), asyncio.all_tasks(), []
+    for _ in range(6):  # the recorder's tasks come and go; a leak is there at every look
+        await asyncio.sleep(0.25)
+        tasks &= asyncio.all_tasks()
         # The store opens its few connections as it needs them, so its files are left out.
-        files = process.num_fds() - sum(".db" in file.path for file in process.open_files())
-        counts.append((len(asyncio.all_tasks()), files))
+        files.append(process.num_fds() - sum(".db" in file.path for file in process.open_files()))
     await run.service.recorder.flush()
     gc.collect()
-    held = process.memory_info().rss / 1e6, *map(min, zip(*counts, strict=True))
+    held = process.memory_info().rss / 1e6, len(tasks), min(files)
     for gauge, kept in spells.items():
         gauge.faults.spells += kept
     return held
