@@ -116,5 +116,7 @@ def _allow_open_files() -> None:
 def _tune_interpreter() -> None:
     # What is loaded by now lives for ever; scanning it would pause polling for 100 ms at a time.
     gc.freeze()
+    # By default an export's short-lived rows would bring such a pause about every second.
+    gc.set_threshold(5000, 10, 30)
     # How long the store's threads can keep the event loop waiting.
     sys.setswitchinterval(0.001)

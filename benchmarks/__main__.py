@@ -3,5 +3,7 @@
 import subprocess
 import sys
 
-for name in ("start", "get_rate", "polling", "latency", "trend", "shell_fit", "horizontal_table"):
+SPEEDS = ("start", "get_rate", "polling", "latency", "trend", "shell_fit", "horizontal_table")
+
+for name in (*SPEEDS, "overview"):
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
