@@ -8,7 +8,7 @@ import click
 import numpy as np
 
 from api.cli.console import figure, json_option, print_json, print_table, warn
-from api.cli.point_options import printable, reads_points
+from api.cli.options.points import printable, reads_points
 from drivers.points.point_set import PointSet
 from engine.errors import InputError
 from engine.fitting.clutter import PLACES, places_of_rejected

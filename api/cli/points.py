@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from api.cli.console import figure, json_option, print_json, print_table, warn
-from api.cli.point_options import printable, reads_points
+from api.cli.options.points import printable, reads_points
 from drivers.points.point_set import PointSet
 
 _MOST_ROWS = 2000

@@ -11,8 +11,8 @@ from acquisition.config.table_source import load_table
 from acquisition.ledger.dip_file import read_dips
 from acquisition.ledger.past import calendar_of
 from api.cli.console import json_option, print_table, warn
-from api.cli.file_options import dates_option, decimal_option
-from api.cli.ledger_options import (
+from api.cli.options.files import dates_option, decimal_option
+from api.cli.options.ledger import (
     instant,
     moment,
     print_in_units,

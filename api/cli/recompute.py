@@ -7,7 +7,7 @@ import click
 
 from acquisition.config.site import load_site
 from api.cli.console import json_option, warn
-from api.cli.ledger_options import (
+from api.cli.options.ledger import (
     group_option,
     instant,
     print_balances,

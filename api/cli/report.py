@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from api.cli.console import json_option, warn
-from api.cli.ledger_options import (
+from api.cli.options.ledger import (
     group_option,
     print_balances,
     print_in_units,

@@ -10,9 +10,9 @@ from typing import get_args
 import click
 
 from acquisition.config.toml_file import read_toml, validate
-from api.cli import simulate_station
 from api.cli.console import Quantity, json_option, print_table
-from api.cli.scenario_file import DevicePlan, LinePlan, Scenario, TankPlan
+from api.cli.simulating import total_station
+from api.cli.simulating.scenario_file import DevicePlan, LinePlan, Scenario, TankPlan
 from engine.errors import InputError
 from engine.units import Dimension
 from simulators.bus import Wire
@@ -26,7 +26,7 @@ def command() -> None:
     """Run simulated instruments on this machine, until stopped."""
 
 
-command.add_command(simulate_station.command, "total-station")
+command.add_command(total_station.command, "total-station")
 
 
 @command.command(context_settings={"show_default": True})

@@ -8,8 +8,8 @@ import click
 
 from acquisition.calibration.tank_file import calibrate, read_tank_file
 from acquisition.config.table_source import is_tank_file
-from api.cli.chart_options import chart_flags, chart_options
 from api.cli.console import Quantity, json_option, print_table, warn
+from api.cli.options.charts import chart_flags, chart_options
 from api.documents.content import NO_BREAK, THOUSANDS, Cell, Document, Facts, Table, text_of
 from api.documents.edition import Edition
 from api.documents.layout import Gauge, Language, Layout, Units, VolumeUnit, format_of

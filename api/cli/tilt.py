@@ -9,7 +9,7 @@ from acquisition.calibration.delivery_log import read_delivery_log
 from acquisition.calibration.horizontal import HorizontalFile
 from acquisition.calibration.tank_file import read_tank_file
 from api.cli.console import Quantity, figure, json_option, print_json, print_table, warn
-from api.cli.file_options import decimal_option
+from api.cli.options.files import decimal_option
 from drivers.files.options import DecimalMark, FileOptions
 from engine.errors import InputError
 from engine.shapes.horizontal_fit import Estimate, Precision, TiltFit, fit_tilt

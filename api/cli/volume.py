@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, Protocol
 import click
 
 from acquisition.config.table_source import is_tank_file
-from api.cli.chart_options import chart_flags, chart_options
 from api.cli.console import Quantity, figure, json_option, print_json, print_table, warn
+from api.cli.options.charts import chart_flags, chart_options
 from drivers.charts.options import ChartOptions
 from drivers.charts.reader import NoReferenceHeightError, read_chart
 from engine.errors import InputError, OutOfRangeError

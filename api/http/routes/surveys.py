@@ -14,11 +14,10 @@ from acquisition.surveys import finishing
 from acquisition.surveys.job import Job, State
 from api.documents.layout import Format, Gauge, Language, Layout, Units, VolumeUnit
 from api.documents.tables import render_table
-from api.http import survey_requests as requests
-from api.http import survey_views as views
 from api.http.context import Id, Operator, ServiceDep
 from api.http.downloads import attachment, download
-from api.http.survey_export import export_csv, export_gsi
+from api.http.surveys import fit_views, requests, views
+from api.http.surveys.export import export_csv, export_gsi
 from engine.errors import ConflictError, InputError
 
 router = APIRouter(tags=["surveys"])
@@ -111,15 +110,15 @@ async def survey_shots(
     job: JobDep,
     after: Annotated[int, Query(ge=0, lt=2**31)] = 0,
     limit: Annotated[int, Query(ge=1, le=10_000)] = 10_000,
-) -> list[views.ShotView]:
+) -> list[fit_views.ShotView]:
     """As they were read. A shot is listed only once it is stored."""
-    return [views.shot_view(shot) for shot in job.journal.log.shots[after : after + limit]]
+    return [fit_views.shot_view(shot) for shot in job.journal.log.shots[after : after + limit]]
 
 
 @router.get("/surveys/{survey_id}/fit")
-async def survey_fit(job: JobDep, points: bool = True) -> views.FitView:
+async def survey_fit(job: JobDep, points: bool = True) -> fit_views.FitView:
     """Partitions, points on the tank and the verdict, from the shots so far."""
-    return await asyncio.to_thread(views.fit_view, await job.review(), points)
+    return await asyncio.to_thread(fit_views.fit_view, await job.review(), points)
 
 
 @router.post("/surveys/{survey_id}/pause")

@@ -1,0 +1,1 @@
+"""The parts of `innage simulate`."""

@@ -1,0 +1,1 @@
+"""What the survey routes take and give."""
