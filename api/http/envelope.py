@@ -3,6 +3,7 @@
 from urllib.parse import unquote
 
 from fastapi import HTTPException
+from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from api.http.context import ENCODED_SLASH
@@ -11,7 +12,6 @@ LARGEST_BODY = 2**20
 LARGEST_UPLOAD = 256 * 2**20
 
 _HEADERS = [
-    (b"cache-control", b"no-store"),
     (b"x-content-type-options", b"nosniff"),
     (b"cross-origin-resource-policy", b"same-origin"),
 ]
@@ -32,6 +32,7 @@ class Envelope:
         async def protected(message: Message) -> None:
             if message["type"] == "http.response.start":
                 message["headers"] = [*message["headers"], *_HEADERS]
+                MutableHeaders(scope=message).setdefault("cache-control", "no-store")
             await send(message)
 
         await self._app(scope, receive, protected)

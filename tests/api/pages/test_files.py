@@ -38,3 +38,14 @@ async def test_the_page_needs_no_token_and_allows_nothing_inline_or_foreign(tmp_
     assert policy["default-src"] == policy["frame-ancestors"] == "'none'"
     assert set(policy.values()) == {"'none'", "'self'"}
     assert "javascript" in script.headers["Content-Type"]
+
+
+async def test_files_are_revalidated_and_figures_are_never_kept(tmp_path):
+    async with served(write_site(tmp_path), polling=False) as site:
+        for path in ("/pages/main.js", "/pages/messages_es.json"):
+            first = await site.client.get(path)
+            again = await site.client.get(path, headers={"If-None-Match": first.headers["ETag"]})
+            assert (first.status_code, again.status_code, again.content) == (200, 304, b"")
+            assert first.headers["Cache-Control"] == again.headers["Cache-Control"] == "no-cache"
+        for path in ("/api/v1/tanks", "/api/v1/tanks/none", "/pages/none.js"):
+            assert (await site.client.get(path)).headers["Cache-Control"] == "no-store"
