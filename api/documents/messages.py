@@ -10,6 +10,7 @@ from api.documents.layout import Language
 _BLANK = re.compile(r"\{(\w+)\}")
 # Lazy blanks backtrack, and a sentence can quote a user's text; none of ours is this long.
 _LONGEST = 600
+_BEFORE_A_LABEL = re.compile(r"; (?=[^\s:;]+: )")
 
 
 @cache
@@ -29,15 +30,23 @@ def translate_phrase(english: str, language: Language) -> str:
     return english if language == "en" else catalogue(f"phrases_{language}").get(english, english)
 
 
-def translate(sentence: str, language: Language) -> str:
-    """A warning or a reason in another language, or as it is if no pattern matches it."""
-    if language == "en" or len(sentence) > _LONGEST:
-        return sentence
+def translate(text: str, language: Language) -> str:
+    """Warnings or reasons, joined by "; ". Those that no pattern matches stay as they are."""
+    if language == "en":
+        return text
+    pieces = _BEFORE_A_LABEL.split(text) if len(text) > _LONGEST else [text]
+    return "; ".join(_matched(piece, language) for piece in pieces)
+
+
+def _matched(text: str, language: Language) -> str:
+    if len(text) > _LONGEST:
+        return text
     for pattern, translation in _patterns(language):
-        if match := pattern.fullmatch(sentence):
-            parts = {name: translate(text, language) for name, text in match.groupdict().items()}
-            return translation.format_map(parts)
-    return sentence
+        if match := pattern.fullmatch(text):
+            parts = {name: _matched(part, language) for name, part in match.groupdict("").items()}
+            following = parts.pop("following")
+            return translation.format_map(parts) + (following and f"; {following}")
+    return text
 
 
 @cache
@@ -49,10 +58,13 @@ def _patterns(language: Language) -> list[tuple[re.Pattern[str], str]]:
 
 
 def _compile(english: str) -> re.Pattern[str]:
+    """Only a blank called {sentences} reaches past "; ", so no other takes in the next reason."""
     pieces = _BLANK.split(english)
-    return re.compile(
-        "".join(
-            f"(?P<{piece}>.+?)" if index % 2 else re.escape(piece)
-            for index, piece in enumerate(pieces)
-        )
+    sentence = "".join(
+        _blank(piece) if index % 2 else re.escape(piece) for index, piece in enumerate(pieces)
     )
+    return re.compile(f"{sentence}(?:; (?P<following>.+))?")
+
+
+def _blank(name: str) -> str:
+    return "(?P<sentences>.+)" if name == "sentences" else f"(?P<{name}>(?:(?!; ).)+?)"

@@ -1,4 +1,5 @@
 import re
+from itertools import permutations
 
 import pytest
 
@@ -68,6 +69,28 @@ def test_sentences_within_sentences_are_translated_too():
     assert translate(reason, "es") == (
         "radar-1.level: caducado: sin lectura desde hace 3 s: "
         "se perdió la conexión con 127.0.0.1:502"
+    )
+
+
+def test_joined_reasons_are_each_translated_as_if_alone():
+    reasons = [
+        "level 2.5 m is outside the table, 0 to 2 m",
+        "measured_at is not stated; 20 °C is assumed",
+        "course 2: one set of offsets, where the method asks two",
+        "radar-1.level: stale: no reading for 3 s: the connection to 127.0.0.1:502 was lost",
+        "temperature 190 degC is outside the range of API MPMS 11.1, -50 to 150 degC",
+        "the pressure has no value",
+    ]
+    assert all(translate(reason, "es") != reason for reason in reasons)
+    for joined in [*permutations(reasons, 2), [reasons[3]] * 12]:
+        alone = [translate(reason, "es") for reason in joined]
+        assert translate("; ".join(joined), "es") == "; ".join(alone)
+
+
+def test_a_list_of_sets_is_translated_throughout():
+    finding = "Sets with fewer than 8 points: course 1 lower (4), course 2 upper (5) (+3)."
+    assert translate(finding, "es") == (
+        "Series con menos de 8 puntos: anillo 1 inferior (4), anillo 2 superior (5) (+3)."
     )
 
 

@@ -2,6 +2,7 @@
 
 const BLANK = /\{(\w+)\}/g;
 const LONGEST_SENTENCE = 600; // lazy blanks backtrack, and a sentence can quote a user's text
+export const BEFORE_A_LABEL = /; (?=[^\s:;]+: )/;
 const MOST_REMEMBERED = 5000;
 
 export let language = "en";
@@ -22,27 +23,35 @@ export async function useLanguage(code) {
 export const t = (english, values = {}) =>
   (phrases[english] ?? english).replace(BLANK, (_, name) => values[name]);
 
-/** A reason, warning or error from the service, as api/documents/messages.py translates it. */
-export function said(sentence) {
-  if (!patterns.length || sentence.length > LONGEST_SENTENCE) return sentence;
+/** Reasons, warnings or errors from the service, as api/documents/messages.py translates them. */
+export function said(text) {
+  if (!patterns.length || !text) return text;
   if (remembered.size > MOST_REMEMBERED) remembered.clear();
-  if (!remembered.has(sentence)) remembered.set(sentence, matched(sentence));
-  return remembered.get(sentence);
+  const pieces = text.length > LONGEST_SENTENCE ? text.split(BEFORE_A_LABEL) : [text];
+  if (!remembered.has(text)) remembered.set(text, pieces.map(matched).join("; "));
+  return remembered.get(text);
 }
 
-function matched(sentence) {
+function matched(text) {
+  if (text.length > LONGEST_SENTENCE) return text;
   for (const [pattern, translation] of patterns) {
-    const match = pattern.exec(sentence);
-    if (match) return translation.replace(BLANK, (_, name) => said(match.groups[name]));
+    const parts = pattern.exec(text)?.groups;
+    if (!parts) continue;
+    const following = parts.following ? `; ${said(parts.following)}` : "";
+    return translation.replace(BLANK, (_, name) => said(parts[name])) + following;
   }
-  return sentence;
+  return text;
 }
 
 function closestFirst(messages) {
   const fixed = (english) => english.replace(BLANK, "").length;
-  const compiled = (english) =>
-    new RegExp(`^${english.replace(/[.*+?^$()|[\]\\]/g, "\\$&").replace(BLANK, "(?<$1>.+?)")}$`);
   return Object.keys(messages)
     .sort((a, b) => fixed(b) - fixed(a))
     .map((english) => [compiled(english), messages[english]]);
+}
+
+function compiled(english) {
+  const blank = (_, name) => `(?<${name}>${name === "sentences" ? ".+" : "(?:(?!; ).)+?"})`;
+  const sentence = english.replace(/[.*+?^$()|[\]\\]/g, "\\$&").replace(BLANK, blank);
+  return new RegExp(`^${sentence}(?:; (?<following>.+))?$`);
 }
