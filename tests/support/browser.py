@@ -55,9 +55,10 @@ def visiting(browser, url, address="", remembered=None, **context_options):
     try:
         page.goto(f"{url}/#/{address}")
         yield visit
+        # Judged before closing, which cuts off the requests under way.
+        surprises = [each for each in errors if not any(part in each for part in visit.expected)]
     finally:
         context.close()
-    surprises = [error for error in errors if not any(part in error for part in visit.expected)]
     foreign = [each for each in requests if not each.removeprefix("blob:").startswith(f"{url}/")]
     assert not surprises, surprises
     assert not foreign, foreign

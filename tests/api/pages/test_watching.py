@@ -1,11 +1,13 @@
 """What an operator sees, in Chromium, against the real program."""
 
 import re
+from itertools import pairwise
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
+from api.documents.messages import catalogue, translate
 from tests.support.browser import PHONE, accessibility_faults, downloaded, press, settled
 
 
@@ -90,6 +92,56 @@ def test_oilfield_units(visit):
     shown = card(visit(units="oilfield"), "A/1")
     for figure in ("8′ 8 5/16″", "1 666.8 bbl", "59.0 °F"):
         expect(shown).to_contain_text(figure)
+
+
+def test_a_tables_rows_stand_at_round_levels_with_the_volumes_of_those_levels(visit):
+    # 3 in of 100 m3 a metre are 7.62 m3, or 47.928 bbl.
+    page = visit("tanks/T1/table", units="oilfield")
+    rows = page.get_by_role("group", name="Rows").get_by_role("row")
+    expect(rows.nth(2).get_by_role("cell")).to_have_text(["0′ 3″", "47.93"])
+    expect(rows.nth(6).get_by_role("cell")).to_have_text(["1′ 3″", "239.64"])
+
+
+def test_the_pages_translate_joined_reasons_as_the_documents_do(visit):
+    page = visit(language="es")
+    settled(page)
+    sentences = [re.sub(r"\{\w+\}", "7", english) for english in catalogue("messages_es")]
+    texts = ["; ".join(pair) for pair in pairwise(sentences)]
+    said = "async texts => texts.map((await import('/pages/core/language.js')).said)"
+    assert page.evaluate(said, texts) == [translate(text, "es") for text in texts]
+
+
+# Whether the trend's line is drawn at these shares of its width.
+_INKED = """shares => {
+    const canvas = document.querySelector(".chart canvas");
+    const over = document.querySelector(".u-over");
+    return shares.map(share => {
+        const x = over.offsetLeft + share * over.offsetWidth;
+        const { data } = canvas.getContext("2d").getImageData(x, over.offsetTop, 1, 250);
+        return data.some((value, at) => at % 4 === 3 && value > 200 && data[at - 3] < 60);
+    });
+}"""
+
+
+def test_a_trends_line_breaks_where_there_are_no_readings(visit):
+    def with_a_gap(route):
+        start = int(parse_qs(urlsplit(route.request.url).query)["from"][0])
+        rows = [
+            {
+                "time_ms": start + hour * 3_600_000,
+                "level_m": None if hour == 12 else 5.0,
+                "quality": "bad" if hour == 12 else "good",
+            }
+            for hour in range(25)
+        ]
+        route.fulfill(json=rows)
+
+    page = visit()
+    settled(page)
+    page.route("**/history?*", with_a_gap)
+    go(page, "tanks/T1/trend")
+    shares = [hour / 24 for hour in (10.5, 11.5, 12.5, 13.5)]
+    assert page.evaluate(_INKED, shares) == [True, False, False, True]
 
 
 def test_a_trend_zooms_to_the_stretch_that_is_dragged_over(visit):

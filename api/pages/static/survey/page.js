@@ -59,7 +59,11 @@ export function surveyPage(signal, id) {
     );
     return [
       h("div", plots),
-      h("div.columns", partitions(fit), h("div.flow", checks(survey), verdict(survey, fit))),
+      h(
+        "div.columns",
+        partitions(survey, fit),
+        h("div.flow", checks(survey), verdict(survey, fit)),
+      ),
     ];
   }
 

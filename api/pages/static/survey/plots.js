@@ -165,8 +165,8 @@ export function legend({ file }, { points }) {
     );
   return h(
     "ul.legend",
-    entry({ used: true, purpose: "wall", deviation_m: 1 }, t("Outside the fit")),
-    entry({ used: true, purpose: "wall", deviation_m: -1 }, t("Inside the fit")),
+    entry({ used: true, purpose: "wall", deviation_m: 1 }, t("Outwards")),
+    entry({ used: true, purpose: "wall", deviation_m: -1 }, t("Inwards")),
     entry({ used: true }, t("Floor")),
     entry({ used: false }, t("Not used")),
     h("li", t("Larger is further off.")),

@@ -20,7 +20,8 @@ const PARTITIONS = [
   figure(t("Rejected"), (each) => each.rejected),
 ];
 
-export function partitions(fit) {
+/** While the instrument shoots, the fit's warnings would only name what it has yet to reach. */
+export function partitions({ state }, fit) {
   const tilt = `${units.number(fit.tilt_mm_per_m, 1)}\u00a0mm/m`;
   const leaning =
     fit.tilt_azimuth_deg === null
@@ -29,7 +30,7 @@ export function partitions(fit) {
   return panel(t("Radius by course"), [
     table(t("Radius by course"), PARTITIONS, fit.partitions),
     fit.tilt_mm_per_m !== null && facts([t("Tilt"), leaning]),
-    warnings(fit.warnings),
+    !["running", "waiting"].includes(state) && warnings(fit.warnings),
   ]);
 }
 
@@ -47,12 +48,12 @@ function outcome({ baseline, passed }) {
 
 const CHECKS = [
   column(t("No."), (check) => check.number),
+  column(t("Result"), outcome),
   column(t("Time"), (check) => clock(check.time)),
   measured(t("Distance moved"), units.offset, (check) => largest(check, "distance_moved_m")),
   figure(t("Angle moved, arcsec"), (check) =>
     units.number(3600 * largest(check, "hz_moved_deg", "zenith_moved_deg")),
   ),
-  column(t("Result"), outcome),
 ];
 
 /** The last few, and every one that failed. */

@@ -87,7 +87,7 @@ export function calculationTab(signal, tank) {
       "div.columns.wide-first",
       panel(
         t("Calculation at {time}", { time: toSecond(found.time) }),
-        [qualityNote(found.inventory), warnings(found.warnings), steps],
+        [qualityNote(found.inventory), warnings(found.warnings), h("div.steps", steps)],
         button(t("Another time…"), chooseTime),
         at && button(t("Back to now"), () => lookAt(null)),
       ),

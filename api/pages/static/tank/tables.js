@@ -36,6 +36,23 @@ const ISSUES = [
   column(t("Files"), files),
 ];
 
+// The stored rows lie at odd levels. Shown rounded, they would stand beside another level's volume.
+const STEP_M = units.oilfield ? 0.0762 : 0.1; // 3 in
+const SLACK = 1e-9;
+
+function roundLevels(levels) {
+  const first = Math.ceil(levels[0] / STEP_M - SLACK);
+  const last = Math.floor(levels.at(-1) / STEP_M + SLACK);
+  return Array.from({ length: last - first + 1 }, (_, index) => (first + index) * STEP_M);
+}
+
+function interpolated(levels, values, level) {
+  const below = levels.findLastIndex((each) => each <= level);
+  const row = Math.min(Math.max(below, 0), levels.length - 2);
+  const share = (level - levels[row]) / (levels[row + 1] - levels[row]);
+  return values[row] + share * (values[row + 1] - values[row]);
+}
+
 export function tablesTab(signal, tank) {
   const pages = pager(() => rows.draw());
   const issued = (timeout) => get(path`tanks/${tank.id}/tables`, {}, timeout);
@@ -48,13 +65,14 @@ export function tablesTab(signal, tank) {
       return get(path`tables/${table_id}`, {}, timeout);
     },
     view({ levels_m, volumes_m3, uncertainties_m3 }) {
+      const byLevel = (title, values) =>
+        measured(title, units.exactVolume, (level) => interpolated(levels_m, values, level));
       const columns = [
-        measured(t("Level"), units.level, (row) => levels_m[row]),
-        measured(t("Volume"), units.exactVolume, (row) => volumes_m3[row]),
-        uncertainties_m3 &&
-          measured(t("Uncertainty (k = 2)"), units.exactVolume, (row) => uncertainties_m3[row]),
+        measured(t("Level"), units.level, (level) => level),
+        byLevel(t("Volume"), volumes_m3),
+        uncertainties_m3 && byLevel(t("Uncertainty (k = 2)"), uncertainties_m3),
       ];
-      const [shown, paging] = pages.page([...levels_m.keys()], 15);
+      const [shown, paging] = pages.page(roundLevels(levels_m), 15);
       return [table(t("Rows"), columns.filter(Boolean), shown), paging];
     },
   });
