@@ -36,9 +36,9 @@ def test_a_failed_gauge_shows_its_reason_and_no_figure_and_then_recovers(site, v
     page = visit(language="es")
     t1 = card(page)
     expect(t1).to_contain_text("5.000 m")
-    site.gauge.faults.always = "silence"
+    site.gauge.faults.always = "exception"
     expect(t1).to_contain_text("Dato no válido")
-    expect(t1).to_contain_text("la unidad 1 no responde")
+    expect(t1).to_contain_text("el equipo falló")
     expect(t1).to_contain_text("Falla del medidor")
     expect(t1.locator(".level")).to_have_text("—")
     expect(page.get_by_role("row").filter(has_text="crudo")).to_contain_text("Dato no válido")
@@ -196,7 +196,7 @@ def go(page, address):
 
 
 def test_the_tabs_of_a_tank_with_no_figures_still_draw(site, visit):
-    site.gauge.faults.always = "silence"
+    site.gauge.faults.always = "exception"
     page = visit()
     expect(card(page)).to_contain_text("Bad data")
     go(page, "tanks/T1/calculation")
