@@ -1,12 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Where PYTHONDONTWRITEBYTECODE is set, every start would compile the source again.
+COMPILE := $(BIN)/python -m compileall -q innage engine drivers acquisition api simulators
 
 .PHONY: demo test lint bench
 
 demo: .venv/installed
+	@$(COMPILE)
 	$(BIN)/innage demo
 
 test: .venv/installed-test
+	@$(COMPILE)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 lint: .venv/installed-lint
@@ -16,6 +20,7 @@ lint: .venv/installed-lint
 	$(BIN)/lint-imports
 
 bench: .venv/installed-test .venv/installed-bench .venv/modpoll/bin/modpoll
+	@$(COMPILE)
 	$(BIN)/python -m benchmarks
 
 $(BIN)/pip:
