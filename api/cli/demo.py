@@ -96,7 +96,9 @@ async def _demonstrate(folder: Path, port: int) -> None:
 async def _survey(service: Service, tank_file: Path, points: list[Point]) -> Job:
     click.echo(f"Surveying 32-T3: {len(points)} recorded points, shot over GeoCOM and stored.\n")
     copy = copy_tank_file(tank_file)
-    job = await service.surveys.shoot_points("replay", points, copy, by="demo", tank_id="32-T3")
+    job = await service.surveys.shoot_points(
+        "total-station-replay", points, copy, by="demo", tank_id="32-T3"
+    )
     if fit := (await job.review()).analysis.fit:
         print_partitions(fit)
     table = calibration_of(job.journal.survey, job.journal.log, copy, service.site.timezone).table

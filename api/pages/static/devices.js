@@ -82,7 +82,7 @@ function devicePage(signal, name) {
         h(
           "div.columns",
           panel(t("Health"), health(device)),
-          panel(t("Values"), table(t("Values"), VALUES, device.values)),
+          panel(t("Values"), table(t("Values"), VALUES, device.values, { stacked: true })),
         ),
         panel(t("Last frames"), table(t("Last frames"), FRAMES, [...device.frames].reverse())),
       ];

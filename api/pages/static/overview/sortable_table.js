@@ -22,6 +22,7 @@ const timeTo = (title, key) =>
 
 const COLUMNS = [
   column(t("Tank"), ({ tank }) => tankLink(tank.id), { sort: ({ tank }) => tank.id }),
+  liveFigure(t("Level"), units.level, "level_m"),
   column(
     t("State"),
     ({ state, alarms }) => h("div.states", alarmBadges(alarms), qualityNote(state)),
@@ -29,11 +30,10 @@ const COLUMNS = [
       sort: ({ state, alarms }) => URGENCY[activePriority(alarms) ?? state.quality],
     },
   ),
+  liveFigure(netVolumeTitle, units.volume, "nsv_m3"),
   column(t("Product"), ({ tank }) => tank.product && said(tank.product), {
     sort: ({ tank }) => tank.product,
   }),
-  liveFigure(t("Level"), units.level, "level_m"),
-  liveFigure(netVolumeTitle, units.volume, "nsv_m3"),
   liveFigure(t("Temperature"), units.temperature, "temperature_c"),
   column(
     t("Movement"),
