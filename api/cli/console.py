@@ -15,7 +15,7 @@ from engine.units import Dimension, parse_quantity
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON alone.")
 
 
-class Quantity(click.ParamType):
+class Quantity(click.ParamType[float]):
     """An argument such as "1528 mm", given to the command in SI."""
 
     def __init__(self, dimension: Dimension) -> None:
