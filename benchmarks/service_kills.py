@@ -17,8 +17,9 @@ def main() -> None:
     with simulated_gauges(50, per_port=5) as gauges, site_of(gauges, "50 ms") as site:
         for _ in range(KILLS):
             with running(site) as served:
-                wait_until(lambda served=served: served.get("/health")["history"]["stored"])
-                time.sleep(chance.uniform(0.0, 1.5))
+                # Every tank has been read for over a second, so no row of the last run can count.
+                wait_until(lambda served=served: served.get("/health")["tanks"]["bad"] == 0)
+                time.sleep(chance.uniform(1.1, 1.8))
                 served.process.kill()
                 killed_at = time.time()
             # Read-only, so that the next start is the one to recover the WAL.

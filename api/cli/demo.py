@@ -21,7 +21,7 @@ from api.cli.demonstration.past import record_past
 from api.cli.fit import print_partitions
 from api.cli.logs import start_logging
 from api.documents.tables import render_table
-from api.hosting import host
+from api.process.hosting import host
 from drivers.points.reader import read_points
 from engine.survey.geometry import Point
 

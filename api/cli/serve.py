@@ -10,7 +10,7 @@ from acquisition.config.site import Site, load_site
 from acquisition.service import open_service
 from acquisition.store.url import shown
 from api.cli.logs import start_logging
-from api.hosting import host
+from api.process.hosting import host
 
 log = logging.getLogger(__name__)
 

@@ -18,8 +18,8 @@ from acquisition.config.site import Site, load_site
 from acquisition.service import open_service
 from acquisition.store.engines import DatabaseInUseError
 from acquisition.tokens import new_secret
-from api import local_key
 from api.http.app import PREFIX, create_app
+from api.process import local_key
 from engine.errors import ConflictError, InputError, NotFoundError, UnavailableError
 
 _ERRORS = {404: NotFoundError, 409: ConflictError, 413: InputError, 422: InputError}

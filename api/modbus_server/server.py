@@ -8,8 +8,8 @@ from contextlib import closing, suppress
 
 from acquisition.config.outlets import ModbusServer
 from acquisition.service import Service
-from api.listening import listen
 from api.modbus_server.image import RegisterImage
+from api.process.listening import listen
 
 log = logging.getLogger(__name__)
 

@@ -10,8 +10,8 @@ import httpx2
 
 from acquisition.config.site import load_site
 from acquisition.service import open_service
-from api import local_key
 from api.http.app import create_app
+from api.process import local_key
 from engine.inventory.state import Observation
 from engine.quality import Reading
 from tests.support.programs import INNAGE

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from acquisition.service import Service
 from api.http.context import ServiceDep
 from api.http.problems import problem
-from api.prometheus import MEDIA_TYPE, exposition
+from api.http.prometheus import MEDIA_TYPE, exposition
 from api.views import iso
 from engine.quality import Quality
 

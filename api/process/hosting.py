@@ -11,10 +11,10 @@ from typing import Any
 
 from acquisition.service import Service
 from acquisition.tokens import new_secret
-from api import local_key, systemd
 from api.http.app import create_app
 from api.http.server import check_certificate, serve_http
-from api.listening import listen
+from api.process import local_key, systemd
+from api.process.listening import listen
 from engine.errors import InnageError, InputError
 
 _LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
