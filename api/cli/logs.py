@@ -1,5 +1,6 @@
 """The service's log, on standard error."""
 
+import asyncio
 import logging
 import os
 import sys
@@ -23,6 +24,11 @@ def _goes_to_journal() -> bool:
     return False
 
 
+def _is_a_fault(record: logging.LogRecord) -> bool:
+    """A request that is cut short by the service stopping is none."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
+
+
 def start_logging(level: int = logging.INFO) -> None:
     handler = logging.StreamHandler()
     plain = logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z")
@@ -32,3 +38,4 @@ def start_logging(level: int = logging.INFO) -> None:
         logging.getLogger(package).setLevel(level)
     # Otherwise every stray connection to the port gets a line.
     logging.getLogger("uvicorn.error").setLevel(logging.ERROR)
+    logging.getLogger("uvicorn.error").addFilter(_is_a_fault)

@@ -96,15 +96,22 @@ def test_a_gauge_that_is_off_spoils_its_own_tank_only_and_recovers(tmp_path, gau
 
 
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT], ids=["SIGTERM", "Ctrl-C"])
-def test_it_stops_cleanly_with_a_stream_open_and_its_last_reading_stored(tmp_path, gauges, stop):
+def test_it_stops_cleanly_with_requests_open_and_its_last_reading_stored(tmp_path, gauges, stop):
     with running(write_site(tmp_path, gauges.body)) as served:
-        with served.client.stream("GET", "/api/v1/events?tank=T1") as events:
+        address = ("127.0.0.1", served.client.base_url.port)
+        with (
+            socket.create_connection(address) as unfinished,
+            served.client.stream("GET", "/api/v1/events?tank=T1") as events,
+        ):
+            token = served.client.headers["Authorization"]
+            head = f"Host: 127.0.0.1\r\nAuthorization: {token}\r\nContent-Length: 9\r\n\r\n"
+            unfinished.sendall(f"POST /api/v1/tokens HTTP/1.1\r\n{head}".encode())
             lines = events.iter_lines()
             gauges.truth.level_m = 6.0
             last = next(json.loads(line[5:])[0] for line in lines if '"level_m":6.0' in line)
             served.process.send_signal(stop)
             assert all(line.startswith(("event:", "data:")) or not line for line in lines)
-        assert served.process.wait(30) == 0
+            assert served.process.wait(30) == 0
     assert "Traceback" not in served.log.read_text()
     assert sorted(file.name for file in tmp_path.glob("site.db-*")) == []
     assert not list(tmp_path.glob("*.service.json"))
