@@ -9,9 +9,10 @@ demo: .venv/installed
 	@$(COMPILE)
 	$(BIN)/innage demo
 
+# More workers than two cores: many tests wait on sockets and other programs.
 test: .venv/installed-test
 	@$(COMPILE)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=4 --dist=worksteal
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

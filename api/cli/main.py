@@ -1,5 +1,6 @@
 """The entry point. A command's module is imported only when it runs, so that help is quick."""
 
+import gc
 import sys
 from importlib import import_module
 
@@ -41,7 +42,11 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = import_module(f"api.cli.{cmd_name}").command
+        gc.disable()  # imports make little garbage, and looking for it slows every start
+        try:
+            command: click.Command = import_module(f"api.cli.{cmd_name}").command
+        finally:
+            gc.enable()
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
