@@ -12,6 +12,7 @@ from weakref import WeakValueDictionary
 
 from acquisition.config.site import Site
 from acquisition.config.stations import TotalStation
+from acquisition.config.table_source import is_tank_file
 from acquisition.store import surveys as store
 from acquisition.store.database import Database
 from acquisition.surveys import apart, kept_files
@@ -168,7 +169,7 @@ class Surveys:
 
     async def _tank_copy(self, tank_id: str | None, sent: TankCopy | None) -> TankCopy | None:
         path = self.site.tank(tank_id).table.path if tank_id is not None else None
-        if sent is None and path and path.suffix.lower() == ".toml":
+        if sent is None and path and is_tank_file(path):
             return await asyncio.to_thread(copy_tank_file, path)
         return sent
 

@@ -6,12 +6,9 @@ from urllib.parse import quote
 
 from fastapi import Response
 
-MEDIA_TYPES = {
-    ".csv": "text/csv; charset=utf-8",
-    ".json": "application/json",
-    ".pdf": "application/pdf",
-    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
+from api.documents import layout
+
+MEDIA_TYPES = {f".{ending}": media_type for ending, media_type in layout.MEDIA_TYPES.items()}
 
 
 def attachment(filename: str) -> dict[str, str]:

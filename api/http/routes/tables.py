@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
+from acquisition.config.table_source import is_tank_file
 from acquisition.config.values import Length, Volume
 from acquisition.tables import IssuedTable
 from acquisition.workers import run_apart
@@ -116,7 +117,7 @@ async def table_certificate(
     if content is None:
         layout = Layout(units=units, language=language or service.site.language)
         path = service.site.tank(issued.tank_id).table.path
-        if path.suffix.lower() == ".toml":
+        if is_tank_file(path):
             content = await run_apart(_certificate, path, issued.table, layout)
     if content is None:
         raise NotFoundError(f"table {table_id} has no certificate: it came from {issued.source}")
