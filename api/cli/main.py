@@ -8,7 +8,7 @@ import click
 
 from engine.errors import InnageError, InputError
 
-# Each name is a module of this package that holds a click command called `command`.
+# Each name is a module of `commands/` that holds a click command called `command`.
 COMMANDS = {
     "demo": "Run the whole chain on simulated instruments.",
     "survey": "Survey a tank with a total station.",
@@ -44,7 +44,7 @@ class _Commands(click.Group):
             return None
         gc.disable()  # imports make little garbage, and looking for it slows every start
         try:
-            command: click.Command = import_module(f"api.cli.{cmd_name}").command
+            command: click.Command = import_module(f"api.cli.commands.{cmd_name}").command
         finally:
             gc.enable()
         return command

@@ -1,7 +1,6 @@
-"""What the commands of the books share: the site file, local times and units."""
+"""What the commands of the books share: local times and units."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any, get_args
 
 import click
@@ -19,7 +18,6 @@ from engine.accounts.periods import ContractCalendar
 from engine.accounts.report import Balance
 from engine.errors import InputError
 
-site_argument = click.argument("site_file", metavar="SITE.toml", type=click.Path(path_type=Path))
 units_option = click.option(
     "--units", type=click.Choice(get_args(Units)), default="metric", show_default=True
 )

@@ -16,9 +16,9 @@ from api.cli.options.ledger import (
     instant,
     moment,
     print_in_units,
-    site_argument,
     units_option,
 )
+from api.cli.options.site import site_argument
 from api.cli.site_client import in_path, site_client
 from api.documents.content import text_of
 from api.documents.layout import Layout, Units

@@ -12,10 +12,10 @@ from api.cli.options.ledger import (
     instant,
     print_balances,
     print_in_units,
-    site_argument,
     tank_option,
     units_option,
 )
+from api.cli.options.site import site_argument
 from api.cli.site_client import site_client
 from api.documents.layout import Units
 from engine.accounts.report import Balance

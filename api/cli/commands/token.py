@@ -4,9 +4,8 @@ import click
 
 from acquisition.tokens import ROLES
 from api.cli.console import json_option, print_json, print_table
+from api.cli.options.site import site_argument
 from api.cli.site_client import in_path, site_client
-
-_site_file = click.argument("site_file", metavar="SITE.toml", type=Path)
 
 
 @click.group()
@@ -15,7 +14,7 @@ def command() -> None:
 
 
 @command.command()
-@_site_file
+@site_argument
 @click.argument("name")
 @click.option("--role", type=click.Choice(ROLES), default="read", show_default=True)
 @json_option
@@ -30,7 +29,7 @@ def create(site_file: Path, name: str, role: str, as_json: bool) -> None:
 
 
 @command.command("list")
-@_site_file
+@site_argument
 @json_option
 def list_tokens(site_file: Path, as_json: bool) -> None:
     """List the tokens, without their secrets."""
@@ -44,7 +43,7 @@ def list_tokens(site_file: Path, as_json: bool) -> None:
 
 
 @command.command()
-@_site_file
+@site_argument
 @click.argument("name")
 def revoke(site_file: Path, name: str) -> None:
     """Stop NAME's token from working."""

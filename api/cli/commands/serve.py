@@ -10,13 +10,14 @@ from acquisition.config.site import Site, load_site
 from acquisition.service import open_service
 from acquisition.store.url import shown
 from api.cli.logs import start_logging
+from api.cli.options.site import site_argument
 from api.process.hosting import host
 
 log = logging.getLogger(__name__)
 
 
 @click.command()
-@click.argument("site_file", metavar="SITE.toml", type=Path)
+@site_argument
 def command(site_file: Path) -> None:
     """Poll a site's gauges and serve its inventory.
 

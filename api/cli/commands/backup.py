@@ -4,10 +4,11 @@ import click
 
 from acquisition.config.site import load_site
 from acquisition.store.backup import back_up
+from api.cli.options.site import site_argument
 
 
 @click.command()
-@click.argument("site_file", metavar="SITE.toml", type=Path)
+@site_argument
 @click.argument("backup", type=Path)
 def command(site_file: Path, backup: Path) -> None:
     """Copy the site's SQLite database to BACKUP and check the copy. The service may be running."""

@@ -4,10 +4,11 @@ import click
 
 from acquisition.config.site import load_site
 from acquisition.store.backup import restore
+from api.cli.options.site import site_argument
 
 
 @click.command()
-@click.argument("site_file", metavar="SITE.toml", type=Path)
+@site_argument
 @click.argument("backup", type=Path)
 def command(site_file: Path, backup: Path) -> None:
     """Put BACKUP in the place of the site's SQLite database. Stop the service first.

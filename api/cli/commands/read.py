@@ -12,6 +12,7 @@ from acquisition.config.devices import Device
 from acquisition.config.site import Site, load_site
 from acquisition.gauging.commissioning import Trial, try_device
 from api.cli.console import Quantity, json_option, print_json, print_table, warn
+from api.cli.options.site import site_argument
 from drivers.modbus.search import Match
 from engine.errors import InputError, NotFoundError
 from engine.units import Dimension
@@ -21,7 +22,7 @@ _MOST_MATCHES = 8
 
 
 @click.command("read")
-@click.argument("site_file", metavar="SITE.toml", type=click.Path(path_type=Path))
+@site_argument
 @click.argument("name", metavar="DEVICE")
 @click.option("--level", type=_LENGTH, help="What the gauge's display shows: search for it.")
 @click.option("--within", type=_LENGTH, default="10 mm", show_default=True, help="For --level.")

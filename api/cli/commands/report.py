@@ -12,10 +12,10 @@ from api.cli.options.ledger import (
     group_option,
     print_balances,
     print_in_units,
-    site_argument,
     tank_option,
     units_option,
 )
+from api.cli.options.site import site_argument
 from api.cli.site_client import in_path, site_client
 from api.documents.layout import Language, Layout, Units, format_of
 from api.documents.period_report import render_report

@@ -5,6 +5,7 @@ import click
 
 from acquisition.config.site import load_site
 from api.cli.console import json_option, print_json, print_table, warn
+from api.cli.options.site import site_argument
 from api.documents.content import Table
 from api.documents.formats.delimited import write_csv
 from api.modbus_server.register_map import BLOCK, REGISTERS, Register
@@ -12,7 +13,7 @@ from engine.errors import InputError
 
 
 @click.command()
-@click.argument("site_file", metavar="SITE.toml", type=Path)
+@site_argument
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
 @click.option("-o", "--output", type=Path, help="Write a CSV file.")
 @json_option
