@@ -1,9 +1,10 @@
-"""Every speed benchmark, one after the other. The long trials of endurance are run by name."""
+"""Every speed benchmark, one after the other. The long trials in `trials/` are run by name."""
 
 import subprocess
 import sys
 
-SPEEDS = ("start", "get_rate", "polling", "latency", "trend", "shell_fit", "horizontal_table")
+SERVICE = ("start", "get_rate", "polling", "latency", "trend", "overview")
+CALIBRATION = ("shell_fit", "horizontal_table")
 
-for name in (*SPEEDS, "overview"):
+for name in SERVICE + CALIBRATION:
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from benchmarks.fault_run import faulty_site
+from benchmarks.trials.fault_run import faulty_site
 from engine.quality import Quality
 from simulators.gauges import Radar
 from simulators.modbus import ModbusBus

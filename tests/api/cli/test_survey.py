@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 from api.cli.surveying.prompts import Display
-from benchmarks.survey_kills import trial
+from benchmarks.trials.survey_kills import trial
 from simulators.ports import TcpPort
 from simulators.total_station.geocom import GeoComInterface
 from simulators.total_station.station import Fault

@@ -8,7 +8,7 @@ import sys
 
 import psutil
 
-from benchmarks.fault_run import faulty_site
+from benchmarks.trials.fault_run import faulty_site
 
 MOST_GROWTH_MB = 5
 
