@@ -1,3 +1,5 @@
+"""`innage check`: a site file or a tank file, and all that it names."""
+
 from pathlib import Path
 
 import click

@@ -1,3 +1,5 @@
+"""`innage demo`: the whole chain on simulated instruments."""
+
 import asyncio
 import logging
 import time

@@ -1,3 +1,5 @@
+"""`innage init`: a commented site file to start from."""
+
 import json
 from pathlib import Path
 from string import Template

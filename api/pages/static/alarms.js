@@ -3,11 +3,11 @@
 import { get, path, post } from "./core/api.js";
 import { h, redraw } from "./core/dom.js";
 import { t } from "./core/language.js";
-import { live, loadAlarms, onLive } from "./core/live.js";
+import { live, loadAlarms, onLive, standingAlarms } from "./core/live.js";
 import { ALARM_KINDS, ALARM_STATES } from "./core/terms.js";
 import { DAY_MS, now, toMinute, toSecond } from "./core/time.js";
 import { action, askOperator } from "./widgets/actions.js";
-import { choiceField, textField } from "./widgets/fields.js";
+import { choiceField, reasonField } from "./widgets/fields.js";
 import { empty, heading, panel } from "./widgets/parts.js";
 import { alarmBadge, alarmDetail, tankLink } from "./widgets/states.js";
 import { column, pager, table } from "./widgets/table.js";
@@ -23,7 +23,7 @@ const EVENTS = {
 };
 const SHELVINGS = ["30 min", "1 h", "4 h", "8 h", "1 d", "7 d"].map((text) => [text, text]);
 
-const key = (alarm) => `${alarm.kind}/${alarm.tank_id}`;
+export const alarmKey = (alarm) => `${alarm.kind}/${alarm.tank_id}`;
 const named = (alarm) => `${alarm.tank_id}, ${ALARM_KINDS[alarm.kind]}`;
 
 async function change(alarm, verb, body) {
@@ -41,10 +41,7 @@ const shelve = (alarm) =>
   askOperator({
     title: t("Shelve {alarm}", { alarm: named(alarm) }),
     intro: t("The alarm is silent for this time. If it is still active then, it comes back."),
-    parts: [
-      choiceField("duration", t("For"), SHELVINGS, { chosen: "1 h" }),
-      textField("note", t("Reason"), { required: true, wide: true }),
-    ],
+    parts: [choiceField("duration", t("For"), SHELVINGS, { chosen: "1 h" }), reasonField()],
     submit: t("Shelve"),
     send: (values) => change(alarm, "shelve", values),
   });
@@ -103,9 +100,8 @@ export function alarmsPage(signal) {
   function draw() {
     if (!live.alarms) return redraw(lists, empty(t("Loading…")));
     const shelved = live.alarms.filter((alarm) => alarm.state === "shelved");
-    const standing = live.alarms.filter((alarm) => alarm.state !== "shelved");
-    const [shown, controls] = standingPages.page(standing, 50);
-    const options = { key, stacked: true, none: t("No alarms") };
+    const [shown, controls] = standingPages.page(standingAlarms(), 50);
+    const options = { key: alarmKey, stacked: true, none: t("No alarms") };
     redraw(
       lists,
       panel(t("Standing alarms"), [

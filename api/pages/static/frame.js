@@ -1,14 +1,14 @@
 // What surrounds every page: navigation, the most urgent alarm, and the state of the connection.
 
-import { acknowledgeButton, alarmsPage } from "./alarms.js";
+import { acknowledgeButton, alarmKey, alarmsPage } from "./alarms.js";
 import { h, redraw } from "./core/dom.js";
 import { t } from "./core/language.js";
-import { drawNow, live, onLive, startLive } from "./core/live.js";
+import { drawNow, live, onLive, standingAlarms, startLive } from "./core/live.js";
 import { caller, signOut, site } from "./core/session.js";
 import { ALARM_STATES } from "./core/terms.js";
 import { clock, now } from "./core/time.js";
 import { system } from "./core/units.js";
-import { devicesPage } from "./devices.js";
+import { devicesPage } from "./devices/page.js";
 import { overviewPage } from "./overview/page.js";
 import { reportsPage } from "./reports.js";
 import { surveysPage } from "./survey/list.js";
@@ -117,7 +117,7 @@ const lostMessage = () =>
 
 function alarmStrip() {
   if (!live.alarms || live.lost) return h("span.quiet", t("Alarms are not known."));
-  const standing = live.alarms.filter((alarm) => alarm.state !== "shelved");
+  const standing = standingAlarms();
   const shelved = live.alarms.length - standing.length;
   const waiting = standing.filter((alarm) => !alarm.acknowledged);
   const counts = [
@@ -131,7 +131,7 @@ function alarmStrip() {
   return [
     h(
       "div.urgent",
-      { "data-key": `${first.kind}/${first.tank_id}` },
+      { "data-key": alarmKey(first) },
       alarmBadge(first),
       tankLink(first.tank_id),
       h("span.quiet", { class: first.active && "state" }, ALARM_STATES[first.state]),

@@ -12,6 +12,9 @@ const SITE_MS = 30_000;
 
 export const live = { tanks: new Map(), alarms: null, lost: false, heardAt: null };
 
+/** All that are not shelved, the most urgent first. */
+export const standingAlarms = () => (live.alarms ?? []).filter(({ state }) => state !== "shelved");
+
 const listeners = new Set();
 let heardMs = performance.now();
 let alarmChanges = null;

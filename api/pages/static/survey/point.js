@@ -4,7 +4,7 @@ import { Problem, path, post } from "../core/api.js";
 import { said, t } from "../core/language.js";
 import * as units from "../core/units.js";
 import { askOperator, mayOperate } from "../widgets/actions.js";
-import { checkField, countField, textField } from "../widgets/fields.js";
+import { checkField, countField, reasonField } from "../widgets/fields.js";
 import { ask, showOutcome } from "../widgets/form.js";
 import { facts, warnings } from "../widgets/parts.js";
 import { atWork } from "./progress.js";
@@ -44,7 +44,7 @@ export function showPoint(survey, point, changed) {
     title,
     intro: particulars(point),
     parts: [
-      textField("reason", t("Reason"), { required: true, wide: true }),
+      reasonField("reason"),
       survey.kind === "planned" && checkField("again", t("Shoot it again")),
     ],
     submit: t("Exclude"),

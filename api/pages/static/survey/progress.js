@@ -25,10 +25,11 @@ const STATES = {
 export const stateOf = ({ state }) =>
   state === "waiting" ? badge("attention", STATES[state]) : STATES[state];
 export const atWork = ({ state }) => state === "running" || state === "waiting";
+export const allShot = ({ state }) => state === "complete" || state === "finished";
 
 export function progress(survey) {
   const { kind, stage, points_done: done, points_planned: planned, time_left_s, message } = survey;
-  const underWay = kind === "planned" && !["complete", "finished"].includes(survey.state);
+  const underWay = kind === "planned" && !allShot(survey);
   const notes = [
     underWay && stage && said(stage),
     underWay && planned > 0

@@ -7,6 +7,7 @@ import * as units from "../core/units.js";
 import { facts, panel, warnings } from "../widgets/parts.js";
 import { badge } from "../widgets/states.js";
 import { column, figure, measured, table } from "../widgets/table.js";
+import { allShot, atWork } from "./progress.js";
 
 const LAST_CHECKS = 5;
 const OUTCOMES = { passed: t("Passed"), failed: t("Failed"), note: t("Note") };
@@ -21,7 +22,7 @@ const PARTITIONS = [
 ];
 
 /** While the instrument shoots, the fit's warnings would only name what it has yet to reach. */
-export function partitions({ state }, fit) {
+export function partitions(survey, fit) {
   const tilt = `${units.number(fit.tilt_mm_per_m, 1)}\u00a0mm/m`;
   const leaning =
     fit.tilt_azimuth_deg === null
@@ -30,7 +31,7 @@ export function partitions({ state }, fit) {
   return panel(t("Radius by course"), [
     table(t("Radius by course"), PARTITIONS, fit.partitions),
     fit.tilt_mm_per_m !== null && facts([t("Tilt"), leaning]),
-    !["running", "waiting"].includes(state) && warnings(fit.warnings),
+    !atWork(survey) && warnings(fit.warnings),
   ]);
 }
 
@@ -67,8 +68,8 @@ export function checks({ checks: all }) {
 }
 
 /** While points are still to be shot, the verdict would only say that they are missing. */
-export function verdict({ state }, { passed, findings }) {
-  if (!["complete", "finished"].includes(state)) return null;
+export function verdict(survey, { passed, findings }) {
+  if (!allShot(survey)) return null;
   const finding = ({ outcome: kind, text }) =>
     h("li", badge(kind, OUTCOMES[kind]), h("span", said(text)));
   return panel(

@@ -6,7 +6,7 @@ import { t } from "../core/language.js";
 import { toMinute } from "../core/time.js";
 import * as units from "../core/units.js";
 import { action, askOperator } from "../widgets/actions.js";
-import { choiceField, textField } from "../widgets/fields.js";
+import { choiceField, reasonField, textField } from "../widgets/fields.js";
 import {
   quantityField,
   readingsField,
@@ -78,7 +78,7 @@ export function lastColumns(route, changed) {
     askOperator({
       title: t("Withdraw no. {n}", { n: entry.id }),
       intro: t("It stays on record, but no longer counts."),
-      parts: [textField("note", t("Reason"), { required: true, wide: true })],
+      parts: [reasonField()],
       submit: t("Withdraw"),
       send: ({ note }) => post(route, { time: entry.time, corrects: entry.id, note }).then(changed),
     });

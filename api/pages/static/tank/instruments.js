@@ -3,10 +3,10 @@
 import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
-import { deviceTable } from "../devices.js";
+import { deviceTable } from "../devices/page.js";
+import { servoPanel } from "../devices/servo.js";
 import { panel } from "../widgets/parts.js";
 import { watch } from "../widgets/watch.js";
-import { servoPanel } from "./servo.js";
 
 export function instrumentsTab(signal, tank) {
   const servos = h("div.flow");

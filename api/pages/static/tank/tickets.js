@@ -7,7 +7,7 @@ import { TICKET_KINDS } from "../core/terms.js";
 import { toMinute, toSecond } from "../core/time.js";
 import * as units from "../core/units.js";
 import { action, askOperator } from "../widgets/actions.js";
-import { choiceField, textField, timeField } from "../widgets/fields.js";
+import { choiceField, reasonField, textField, timeField } from "../widgets/fields.js";
 import { folded, group, showOutcome } from "../widgets/form.js";
 import { button, facts, panel, warnings } from "../widgets/parts.js";
 import { qualityBadge } from "../widgets/states.js";
@@ -101,7 +101,7 @@ export function ticketsTab(signal, tank) {
     askOperator({
       title: t("Void ticket {n}", { n: number }),
       intro: t("It stays on record, but no longer counts."),
-      parts: [textField("note", t("Reason"), { required: true, wide: true })],
+      parts: [reasonField()],
       submit: t("Void"),
       send: (values) => post(path`tickets/${number}/void`, values).then(list.refresh),
     });

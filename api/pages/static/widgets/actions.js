@@ -51,7 +51,7 @@ export const askOperator = ({ send, ...rest }) =>
 
 /** In the language and units of the page. `query` may be a function, called at the click. */
 export function downloadButton(label, route, query = {}, attributes = {}) {
-  const now = (given) => (typeof given === "function" ? given() : given);
-  const work = () => download(now(route), { language, units: system, ...now(query) });
+  const atClick = (given) => (typeof given === "function" ? given() : given);
+  const work = () => download(atClick(route), { language, units: system, ...atClick(query) });
   return workButton(label, work, attributes);
 }

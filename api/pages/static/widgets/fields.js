@@ -47,6 +47,10 @@ export function textField(name, label, { type = "text", value, ...options } = {}
   return field(name, label, input, () => input.value.trim() || undefined, options);
 }
 
+/** Why something is shelved, withdrawn or voided. */
+export const reasonField = (name = "note") =>
+  textField(name, t("Reason"), { required: true, wide: true });
+
 export function countField(name, label, options) {
   const input = h("input", { type: "text", inputmode: "numeric", autocomplete: "off" });
   function value() {

@@ -2,7 +2,7 @@
 
 import { h } from "../core/dom.js";
 import { t } from "../core/language.js";
-import { live } from "../core/live.js";
+import { live, standingAlarms } from "../core/live.js";
 import { duration } from "../core/time.js";
 import * as units from "../core/units.js";
 
@@ -10,11 +10,10 @@ const WAITING = { quality: "uncertain", reasons: ["not read yet"], direction: "u
 
 export const stateOf = (tank) => live.tanks.get(tank.id) ?? WAITING;
 
-/** Each tank's alarms that are not shelved, the most urgent first. */
+/** Each tank's standing alarms, the most urgent first. */
 export function alarmsByTank() {
   const found = new Map();
-  for (const alarm of live.alarms ?? []) {
-    if (alarm.state === "shelved") continue;
+  for (const alarm of standingAlarms()) {
     found.set(alarm.tank_id, [...(found.get(alarm.tank_id) ?? []), alarm]);
   }
   return found;

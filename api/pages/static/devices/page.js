@@ -1,15 +1,15 @@
 // Gauges and probes: their health, values and last frames.
 
-import { get, path } from "./core/api.js";
-import { h } from "./core/dom.js";
-import { said, t } from "./core/language.js";
-import { clock, duration, toSecond } from "./core/time.js";
-import { DASH, number } from "./core/units.js";
-import { servoPanel } from "./tank/servo.js";
-import { facts, heading, panel } from "./widgets/parts.js";
-import { badge, qualityNote, tankLink } from "./widgets/states.js";
-import { column, figure, pager, table } from "./widgets/table.js";
-import { watch } from "./widgets/watch.js";
+import { get, path } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { said, t } from "../core/language.js";
+import { clock, duration, toSecond } from "../core/time.js";
+import { DASH, number } from "../core/units.js";
+import { facts, heading, panel } from "../widgets/parts.js";
+import { badge, qualityNote, tankLink } from "../widgets/states.js";
+import { column, figure, pager, table } from "../widgets/table.js";
+import { watch } from "../widgets/watch.js";
+import { servoPanel } from "./servo.js";
 
 const status = (device) => (device.online ? t("Online") : badge("bad", t("Offline")));
 const latency = ({ latency_s }) =>
