@@ -33,17 +33,25 @@ def started(command: Sequence[Any], **options: Any) -> Iterator[Any]:
 
 
 @contextmanager
-def site_of(gauges: Sequence[Gauge], every: str = "1 s") -> Iterator[Path]:
-    """A tank for each gauge, named as the gauge is, on a table with a row for each centimetre."""
-    body = "".join(
-        radar(gauge["link"], gauge["name"], gauge["unit"], every)
-        + tank(gauge["name"], gauge["name"])
-        for gauge in gauges
-    )
+def site_of(
+    gauges: Sequence[Gauge], every: str = "1 s", table: Path | None = None
+) -> Iterator[Path]:
+    """A tank for each gauge, named as the gauge is. With no `table`, each has its own chart."""
     with TemporaryDirectory(prefix="innage-bench-") as folder:
-        rows = "".join(f"{centimetres / 100},{centimetres}\n" for centimetres in range(1001))
-        Path(folder, "t1.csv").write_text(f"level_m,volume_m3\n{rows}")
+        body = "".join(
+            radar(gauge["link"], gauge["name"], gauge["unit"], every)
+            + tank(gauge["name"], gauge["name"], table=table or _chart(Path(folder), number))
+            for number, gauge in enumerate(gauges)
+        )
         yield write_site(Path(folder), body)
+
+
+def _chart(folder: Path, number: int) -> Path:
+    """A row for each centimetre of 10 m."""
+    area_m2, path = 100 + number / 7, folder / f"chart-{number}.csv"
+    rows = "".join(f"{cm / 100:.2f},{area_m2 * cm / 100:.3f}\n" for cm in range(1001))
+    path.write_text(f"level_m,volume_m3\n{rows}")
+    return path
 
 
 def settle(served: Any, tanks: int) -> None:

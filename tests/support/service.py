@@ -50,11 +50,11 @@ registers.temperature = {{ table = "input", address = 2, type = "float32", unit 
 """
 
 
-def tank(tank_id="T1", device="radar-1", more=""):
+def tank(tank_id="T1", device="radar-1", more="", table="t1.csv"):
     return f"""
 [[tanks]]
 id = '{tank_id}'
-table = "t1.csv"
+table = "{table}"
 level = "{device}.level"
 temperature = "{device}.temperature"
 product = {{ kind = "crude", density = "850 kg/m3" }}

@@ -60,7 +60,7 @@ def shown(served, tank_id="T1", **wanted):
 def test_gsv_from_a_socket_and_a_pty_agrees_with_a_hand_calculation(tmp_path, gauges):
     (tmp_path / "t1.toml").write_text(TANK_FILE)
     probe = f'[[devices]]\nname = "probe"\ndriver = "dcon"\nlink = "{gauges[2].url}"\naddress = 1\n'
-    entry = tank(more="insulated = true").replace("t1.csv", "t1.toml")
+    entry = tank(more="insulated = true", table="t1.toml")
     body = radar(gauges[0].url) + probe + entry.replace("radar-1.temp", "probe.temp")
     with running(write_site(tmp_path, body)) as served:
         figures = shown(served, quality="good")
