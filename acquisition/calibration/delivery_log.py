@@ -6,9 +6,9 @@ from pathlib import Path
 from drivers.charts.vocabulary import LEVEL
 from drivers.files.options import FileOptions
 from drivers.files.sheets import Sheet, read_sheet
+from engine.calibration.horizontal.tilt_fit import Transfer
 from engine.errors import InputError
 from engine.shapes.horizontal import HorizontalTank
-from engine.shapes.horizontal_fit import Transfer
 from engine.units import Dimension
 
 BEFORE = ("level before", "before", "opening level", "start level", "nivel inicial", "antes")

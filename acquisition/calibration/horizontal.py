@@ -9,12 +9,12 @@ from pydantic import BeforeValidator, model_validator
 from acquisition.calibration.common import Extent, Offset, TankFile, within
 from acquisition.config.values import Length, Section
 from engine.calibration.geometry import Geometry
+from engine.calibration.horizontal.tilt_effect import tilt_corrections, unseen
 from engine.calibration.result import Measurements, Size
 from engine.calibration.uncertainty import Proportional, Source, Varied
 from engine.errors import InputError
 from engine.shapes import heads
 from engine.shapes.horizontal import HorizontalTank
-from engine.shapes.horizontal_tilt import tilt_corrections, unseen
 from engine.units import parse_inclination
 
 # ISO 7507-1, Annex D, allows this for the shape of a strapped shell.
@@ -43,7 +43,7 @@ class HeadKeys(Section):
         """Names the kind's own keys: by spelling, `corner_radius` is nearest to the wrong one."""
         if not isinstance(keys, dict):
             raise InputError('must be a table of keys, as in { kind = "conical", depth = "0.4 m" }')
-        needed = _SIZES.get(str(keys.get("kind")))
+        needed = _SIZES.get(str(keys.get("kind")).casefold())
         if needed is not None and (given := set(keys) - {"kind"}) != set(needed):
             strays = ", ".join(sorted(given - set(needed)))
             unknown = f"unknown key {strays}; " if strays else ""

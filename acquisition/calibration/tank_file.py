@@ -10,11 +10,12 @@ from acquisition.calibration.common import TankFile
 from acquisition.calibration.horizontal import HorizontalFile
 from acquisition.calibration.liquid import LiquidFile
 from acquisition.calibration.sphere import SphereFile
-from acquisition.calibration.vertical import VerticalFile
+from acquisition.calibration.vertical.tank import VerticalFile
 from acquisition.config.toml_file import read_toml, refusal, validate
+from acquisition.config.values import as_chosen
 from engine.calibration.builder import build
-from engine.calibration.eodr import SurveyPoints
 from engine.calibration.result import Calibration
+from engine.calibration.vertical.eodr import SurveyPoints
 from engine.errors import InputError
 
 _SHAPES: dict[str, type[TankFile]] = {
@@ -30,7 +31,7 @@ def read_tank_file(path: Path) -> TankFile:
 
 def parse_tank_file(data: dict[str, Any], path: Path, **context: object) -> TankFile:
     """`path` names the file in errors, and its folder holds the files that it names."""
-    shape = data.get("shape")
+    shape = as_chosen(data.get("shape"), _SHAPES)
     if not isinstance(shape, str) or shape not in _SHAPES:
         cause = "this key is required:" if shape is None else f"{shape!r} is unknown; it must be"
         raise refusal(path, [f"shape: {cause} one of {', '.join(map(repr, _SHAPES))}"])

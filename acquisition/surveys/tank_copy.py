@@ -12,7 +12,7 @@ from drivers.files.text import read_bytes, read_text
 from engine.errors import InputError
 
 if TYPE_CHECKING:
-    from acquisition.calibration.vertical import VerticalFile
+    from acquisition.calibration.vertical.tank import VerticalFile
 
 _NAME = "tank file"
 _MOST_BYTES = 16_000_000
@@ -37,7 +37,7 @@ def copy_tank_file(path: Path) -> TankCopy:
 def opened(copy: TankCopy) -> Iterator["VerticalFile"]:
     """The files that it names can be read until the block ends."""
     from acquisition.calibration.tank_file import parse_tank_file
-    from acquisition.calibration.vertical import VerticalFile
+    from acquisition.calibration.vertical.tank import VerticalFile
 
     with TemporaryDirectory(prefix="innage-") as folder:
 

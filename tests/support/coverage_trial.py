@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from acquisition.calibration.tank_file import calibrate_survey, parse_tank_file
-from engine.calibration.eodr import SurveyPoints
+from engine.calibration.vertical.eodr import SurveyPoints
 from tests.support.tank_files import wall_points
 
 RADII_M = (10.0, 10.004, 9.997)

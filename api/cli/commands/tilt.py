@@ -11,8 +11,8 @@ from acquisition.calibration.tank_file import read_tank_file
 from api.cli.console import Quantity, figure, json_option, print_json, print_table, warn
 from api.cli.options.files import decimal_option
 from drivers.files.options import DecimalMark, FileOptions
+from engine.calibration.horizontal.tilt_fit import Estimate, Precision, TiltFit, fit_tilt
 from engine.errors import InputError
-from engine.shapes.horizontal_fit import Estimate, Precision, TiltFit, fit_tilt
 from engine.units import Dimension
 
 _MOST_NAMED = 10

@@ -113,7 +113,7 @@ def command(
 
 def _open_tank(path: Path, options: ChartOptions) -> _Opened:
     from acquisition.calibration.tank_file import calibrate
-    from engine.tables.exact import ExactTable
+    from engine.calibration.exact import ExactTable
 
     if options != ChartOptions():
         raise InputError(f"{path}: a tank file states its own units and heights; drop those flags")

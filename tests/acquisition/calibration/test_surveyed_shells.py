@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from acquisition.calibration.tank_file import calibrate_survey, read_tank_file
-from engine.calibration.eodr import SurveyPoints
+from engine.calibration.vertical.eodr import SurveyPoints
 from engine.errors import InputError
 from tests.support.coverage_trial import share_covered
 from tests.support.tank_files import (

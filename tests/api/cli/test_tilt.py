@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.interpolate import CubicSpline
 
+from engine.calibration.horizontal.tilt_fit import Precision, Transfer, fit_tilt
 from engine.shapes.horizontal import HorizontalTank
-from engine.shapes.horizontal_fit import Precision, Transfer, fit_tilt
 from tests.support.horizontal_tanks import TrueTank
 from tests.support.programs import EXAMPLES, innage
 

@@ -20,7 +20,7 @@ from acquisition.config.values import Length, RelativePath, Section
 from drivers.files.options import DecimalMark
 from drivers.points.options import PointOptions
 from engine.calibration.builder import USUAL_TEMPERATURE_C
-from engine.calibration.strapping import Seams
+from engine.calibration.vertical.strapping import Seams
 from engine.errors import InputError
 from engine.units import parse_inclination
 

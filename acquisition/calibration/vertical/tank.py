@@ -3,21 +3,21 @@
 import math
 from dataclasses import replace
 
-from acquisition.calibration.bottom_keys import BottomKeys, RoofKeys, SumpKeys
 from acquisition.calibration.common import Offset
 from acquisition.calibration.field_sheets import read_floor
 from acquisition.calibration.liquid import DoseKeys
-from acquisition.calibration.shell_keys import SurveyKeys
-from acquisition.calibration.shell_readings import ShellFile, ShellReadings
+from acquisition.calibration.vertical.bottom_keys import BottomKeys, RoofKeys, SumpKeys
+from acquisition.calibration.vertical.shell_keys import SurveyKeys
+from acquisition.calibration.vertical.shell_readings import ShellFile, ShellReadings
 from drivers.points.reader import read_points
 from engine.calibration.builder import Conditions
-from engine.calibration.eodr import SurveyedShell, SurveyPoints
-from engine.calibration.floor import Floor, levelled_floor, surveyed_floor
 from engine.calibration.geometry import Geometry
 from engine.calibration.head import HeadMethod
 from engine.calibration.liquid import bottom_dose_faults
 from engine.calibration.result import BottomMethod, Particulars
-from engine.calibration.vertical import MeasuredBottom, Service, Shell, vertical_geometry
+from engine.calibration.vertical.assembly import MeasuredBottom, Service, Shell, vertical_geometry
+from engine.calibration.vertical.eodr import SurveyedShell, SurveyPoints
+from engine.calibration.vertical.floor import Floor, levelled_floor, surveyed_floor
 from engine.errors import InputError
 from engine.shapes.bottoms import Metered
 from engine.shapes.vessel import Floats

@@ -6,13 +6,13 @@ from statistics import fmean
 
 import numpy as np
 
-from engine.calibration import api653
 from engine.calibration.geometry import Geometry, MeasuredCourse
 from engine.calibration.head import STEEL_MODULUS_PA, Head, HeadMethod
 from engine.calibration.result import Axis, BottomMethod, Dose, FloorPlan, Measurements
-from engine.calibration.shell import Finding, area_sources, odd_courses
-from engine.calibration.strapping import SHAPE_UNCERTAINTY
 from engine.calibration.uncertainty import CourseAreas, Proportional, Source
+from engine.calibration.vertical import api653
+from engine.calibration.vertical.shell import Finding, area_sources, odd_courses
+from engine.calibration.vertical.strapping import SHAPE_UNCERTAINTY
 from engine.errors import InputError
 from engine.shapes.bottoms import Bottom, Sump
 from engine.shapes.vertical import VerticalTank

@@ -8,9 +8,9 @@ import numpy as np
 
 from engine.calibration.geometry import Course
 from engine.calibration.result import Axis, Ring
-from engine.calibration.shell import DiameterError, Finding
-from engine.calibration.strapping import Job, Seams, Strap, from_outside, wall_m
 from engine.calibration.uncertainty import ROOT_12
+from engine.calibration.vertical.shell import DiameterError, Finding
+from engine.calibration.vertical.strapping import Job, Seams, Strap, from_outside, wall_m
 from engine.errors import InputError
 from engine.shapes.vessel import Floats
 

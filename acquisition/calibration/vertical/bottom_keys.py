@@ -8,7 +8,7 @@ from pydantic import model_validator
 from acquisition.calibration.common import Extent, LiquidDensity, Offset, within
 from acquisition.calibration.field_sheets import SheetKey
 from acquisition.calibration.liquid import MeterFactor
-from acquisition.calibration.shell_keys import SurveyKey
+from acquisition.calibration.vertical.shell_keys import SurveyKey
 from acquisition.config.values import Mass, Section, Volume
 from engine.calibration.result import BottomMethod, RoofKind
 from engine.errors import InputError

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from acquisition.calibration.common import TankFile, within
 from acquisition.calibration.field_sheets import SetReadings, read_circumferences, read_offsets
-from acquisition.calibration.shell_keys import (
+from acquisition.calibration.vertical.shell_keys import (
     CourseKeys,
     ReferenceLineKeys,
     Slope,
@@ -20,15 +20,15 @@ from acquisition.calibration.shell_keys import (
 )
 from acquisition.config.values import Length, Pressure
 from drivers.files.headers import plain_words
-from engine.calibration.eodr import Rangefinder, SurveyedShell
 from engine.calibration.geometry import Course
 from engine.calibration.head import STEEL_MODULUS_PA
-from engine.calibration.reference_line import OffsetSet, ReferenceLine
 from engine.calibration.result import Axis
-from engine.calibration.shell import Finding, stated_diameter
-from engine.calibration.strapping import Job, Seams, Strap, Tape, strapped, tape_strain
 from engine.calibration.uncertainty import U_DRAWN_THICKNESS_M, U_MEASURED_THICKNESS_M
-from engine.calibration.vertical import Shell
+from engine.calibration.vertical.assembly import Shell
+from engine.calibration.vertical.eodr import Rangefinder, SurveyedShell
+from engine.calibration.vertical.reference_line import OffsetSet, ReferenceLine
+from engine.calibration.vertical.shell import Finding, stated_diameter
+from engine.calibration.vertical.strapping import Job, Seams, Strap, Tape, strapped, tape_strain
 from engine.errors import InputError
 
 _SET_HEIGHTS = {"lower": 0.2, "inferior": 0.2, "upper": 0.8, "superior": 0.8}  # of the course's

@@ -9,8 +9,8 @@ from typing import Literal
 from engine.calibration.geometry import Course
 from engine.calibration.head import STEEL_MODULUS_PA, stretch_m
 from engine.calibration.result import CourseMeasurement, Method, Ring
-from engine.calibration.shell import DiameterError, Finding, combined
 from engine.calibration.uncertainty import COVERAGE, ROOT_12, U_DRAWN_THICKNESS_M
+from engine.calibration.vertical.shell import DiameterError, Finding, combined
 from engine.errors import InputError
 
 SHAPE_UNCERTAINTY = 5e-4  # of the volume: a tape cannot see that a course is not round

@@ -8,9 +8,9 @@ import numpy as np
 
 from engine.calibration.geometry import Course
 from engine.calibration.result import Axis, CourseMeasurement, Ring
-from engine.calibration.shell import DiameterError, Finding, combined
-from engine.calibration.strapping import wall_m
 from engine.calibration.uncertainty import U_DRAWN_THICKNESS_M
+from engine.calibration.vertical.shell import DiameterError, Finding, combined
+from engine.calibration.vertical.strapping import wall_m
 from engine.errors import InputError
 from engine.fitting.axis import Indices
 from engine.fitting.shell import fit_shell

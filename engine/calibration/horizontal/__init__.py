@@ -1,0 +1,1 @@
+"""A horizontal tank's tilt: what it does to the table, and its estimate from deliveries."""

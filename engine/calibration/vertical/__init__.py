@@ -1,0 +1,1 @@
+"""The methods that measure a vertical tank's shell and floor."""
