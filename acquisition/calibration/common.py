@@ -3,45 +3,25 @@
 from datetime import date
 from typing import Annotated
 
-from pydantic import AfterValidator, ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from acquisition.calibration.field_sheets import SheetKey, read_deadwood
-from acquisition.config.values import (
-    Density,
-    Expansion,
-    Length,
-    Positive,
-    Ratio,
-    Section,
-    Temperature,
-    Volume,
+from acquisition.calibration.limits import (
+    Extent,
+    LinearExpansion,
+    LiquidDensity,
+    Offset,
+    ShellTemperature,
+    Words,
+    within,
 )
+from acquisition.config.values import Section, Volume
 from engine.calibration.builder import Conditions
 from engine.calibration.geometry import Geometry
 from engine.calibration.model import Deadwood
 from engine.calibration.result import DipPoint, Particulars
 from engine.errors import InputError
 from engine.tables.capacity import MILD_STEEL_PER_C, Convention, Shape
-
-
-def within(low: float, high: float, limits: str) -> AfterValidator:
-    """Refuses what no tank has, which is most often a slip of the unit."""
-
-    def check(value: float) -> float:
-        if not low <= value <= high:
-            raise InputError(f"must lie between {limits}; check the number and its unit")
-        return value
-
-    return AfterValidator(check)
-
-
-Extent = Annotated[Length, Positive, within(1e-4, 1000, "0.1 mm and 1000 m")]
-Offset = Annotated[Length, within(-100, 100, "-100 m and 100 m")]
-ShellTemperature = Annotated[Temperature, within(-200, 400, "-200 °C and 400 °C")]
-LiquidDensity = Annotated[Density, within(300, 3000, "300 and 3000 kg/m3")]
-LinearExpansion = Annotated[Expansion, within(0, 3e-4, "0 and 300e-6 /degC")]
-Fraction = Annotated[Ratio, within(0, 0.1, "0 and 10 %")]
-Words = Annotated[str, Field(max_length=1000, coerce_numbers_to_str=True)]
 
 
 class DeadwoodKeys(Section):

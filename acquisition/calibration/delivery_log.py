@@ -3,22 +3,23 @@
 from itertools import pairwise
 from pathlib import Path
 
+from acquisition.calibration.field_sheets import read_field_sheet
 from drivers.charts.vocabulary import LEVEL
 from drivers.files.options import FileOptions
-from drivers.files.sheets import Sheet, read_sheet
+from drivers.files.sheets import Sheet
 from engine.calibration.horizontal.tilt_fit import Transfer
 from engine.errors import InputError
 from engine.shapes.horizontal import HorizontalTank
 from engine.units import Dimension
 
-BEFORE = ("level before", "before", "opening level", "start level", "nivel inicial", "antes")
-AFTER = ("level after", "after", "closing level", "end level", "nivel final", "despues", *LEVEL)
-DELIVERED = (
+_BEFORE = ("level before", "before", "opening level", "start level", "nivel inicial", "antes")
+_AFTER = ("level after", "after", "closing level", "end level", "nivel final", "despues", *LEVEL)
+_DELIVERED = (
     *("delivered", "delivery", "received", "added", "inflow", "volume", "metered"),
     *("entregado", "entrega", "recibido", "entrada", "volumen"),
 )
-DRAWN = ("drawn", "sold", "dispensed", "outflow", "despachado", "vendido", "salida")
-TOTAL = ("total", "cumulative", "totaliser", "totalizer", "acumulado")
+_DRAWN = ("drawn", "sold", "dispensed", "outflow", "despachado", "vendido", "salida")
+_TOTAL = ("total", "cumulative", "totaliser", "totalizer", "acumulado")
 
 _NOZZLE_M = 0.5
 
@@ -27,10 +28,10 @@ def read_delivery_log(
     path: Path, tank: HorizontalTank, options: FileOptions
 ) -> tuple[list[Transfer], list[str]]:
     """The transfers, and the place of each in the file."""
-    sheet = read_sheet(path, [BEFORE, AFTER, DELIVERED, DRAWN, TOTAL], options)
-    paired = sheet.find(BEFORE) is not None
-    after = _levels(sheet, sheet.column(AFTER if paired else LEVEL), tank)
-    before = _levels(sheet, sheet.column(BEFORE), tank) if paired else [after[0], *after]
+    sheet = read_field_sheet(path, [_BEFORE, _AFTER, _DELIVERED, _DRAWN, _TOTAL], options)
+    paired = sheet.find(_BEFORE) is not None
+    after = _levels(sheet, sheet.column(_AFTER if paired else LEVEL), tank)
+    before = _levels(sheet, sheet.column(_BEFORE), tank) if paired else [after[0], *after]
     volumes = _volumes(sheet, paired)
     transfers: list[Transfer] = []
     places = []
@@ -40,11 +41,8 @@ def read_delivery_log(
         follows = bool(transfers) and before[row] == after[row - 1]
         transfers.append(Transfer(before[row], after[row], volume_m3, follows))
         places.append(sheet.place(sheet.lines[row]))
-    if (
-        sum(step.volume_m3 * (step.after_m - step.before_m) for step in transfers)
-        <= 0
-        < len(places)
-    ):
+    agreement = sum(step.volume_m3 * (step.after_m - step.before_m) for step in transfers)
+    if transfers and agreement <= 0:
         raise InputError(
             f"{sheet.name}: the levels do not rise with the volumes delivered; "
             "give what was taken out as negative, or in a column called drawn"
@@ -63,7 +61,7 @@ def _levels(sheet: Sheet, column: int, tank: HorizontalTank) -> list[float]:
 
 def _volumes(sheet: Sheet, paired: bool) -> list[float | None]:
     """What each row moved into the tank."""
-    delivered, drawn, total = (sheet.find(names) for names in (DELIVERED, DRAWN, TOTAL))
+    delivered, drawn, total = (sheet.find(names) for names in (_DELIVERED, _DRAWN, _TOTAL))
     if delivered is None and drawn is None:
         if total is None or paired:
             raise InputError(f"{sheet.name}: there is no column 'delivered' or 'drawn'")

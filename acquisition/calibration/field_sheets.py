@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 from typing import Annotated
 
 from pydantic import BeforeValidator
@@ -16,7 +17,7 @@ from drivers.files.sheets import Sheet, read_sheet
 from engine.calibration.liquid import Delivery
 from engine.calibration.model import Deadwood
 from engine.errors import InputError
-from engine.units import Dimension
+from engine.units import Dimension, is_unit, unit_named
 
 _ITEM = ("item", "name", "fitting", "description", "elemento", "accesorio", "nombre", "descripción")
 _VOLUME = ("volume", "dose", "volumen", "dosis")
@@ -46,7 +47,7 @@ class SheetKeys(Section):
 
     def read(self, *expect: Names) -> Sheet:
         options = FileOptions(decimal=self.decimal, worksheet=self.worksheet)
-        return read_sheet(self.path, expect, options)
+        return read_field_sheet(self.path, expect, options)
 
 
 def path_or_table(value: object) -> object:
@@ -64,6 +65,18 @@ class SetReadings:
     name: str
     lengths_m: tuple[float, ...]
     step_overs_m: tuple[float, ...] = ()
+
+
+def read_field_sheet(path: Path, expect: Sequence[Names], options: FileOptions) -> Sheet:
+    """A length in two columns, as feet and inches, is refused: its second part would be lost."""
+    sheet = read_sheet(path, expect, options)
+    for whole, part in pairwise(sheet.headings):
+        if part.name in ("", whole.name) and 0 < _scale_m(part.unit) < _scale_m(whole.unit):
+            raise InputError(
+                f"{sheet.name}: the columns {whole.text[:40]!r} and {part.text[:40]!r} seem to "
+                "share one length; give it in one column, as 37 ft 8 1/2 in or as a decimal"
+            )
+    return sheet
 
 
 def read_deadwood(key: SheetKeys) -> list[Deadwood]:
@@ -103,7 +116,8 @@ def read_floor(
         stations, _lengths(sheet, _RADIUS), levels_m, strict=True
     ):
         profiles.setdefault(station, []).append((radius_m, level_m))
-    # Stations go round the tank in the order of their numbers, however the rows are sorted.
+    if not all(re.search(r"\d", station) for station in profiles):
+        return profiles  # names such as N and NE go round the tank in the order of their rows
     return dict(sorted(profiles.items(), key=lambda each: (len(each[0]), each[0])))
 
 
@@ -120,7 +134,7 @@ def read_doses(key: SheetKeys) -> tuple[list[Delivery], bool]:
     else:
         amounts = _quantities(sheet, sheet.column(_VOLUME), Dimension.VOLUME)
     columns = zip(
-        [f"{sheet.name}, line {line}" for line in sheet.lines],
+        [sheet.place(line) for line in sheet.lines],
         _lengths(sheet, _LEVEL),
         amounts,
         _temperatures(sheet, _WATER),
@@ -167,6 +181,11 @@ def read_offsets(key: SheetKeys, courses: int) -> list[SetReadings]:
         SetReadings(*place, offsets_m)
         for place, offsets_m in zip(places, zip(*columns, strict=True), strict=True)
     ]
+
+
+def _scale_m(unit: str) -> float:
+    """The size of a unit of length, and 0 for any other."""
+    return unit_named(unit, Dimension.LENGTH).scale if is_unit(unit, Dimension.LENGTH) else 0.0
 
 
 def _refuse_misspelt(sheet: Sheet, stem: str, *known: Names) -> None:

@@ -6,19 +6,18 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from acquisition.calibration.common import Extent, Offset, TankFile, within
+from acquisition.calibration.common import TankFile
+from acquisition.calibration.limits import Extent, Offset, Small, refuse_too_deep, within
 from acquisition.config.values import Length, Section
 from engine.calibration.geometry import Geometry
 from engine.calibration.horizontal.tilt_effect import tilt_corrections, unseen
 from engine.calibration.result import Measurements, Size
-from engine.calibration.uncertainty import Proportional, Source, Varied
+from engine.calibration.uncertainty import SHAPE_ALLOWANCE, Source, Varied
 from engine.errors import InputError
 from engine.shapes import heads
 from engine.shapes.horizontal import HorizontalTank
 from engine.units import parse_inclination
 
-# ISO 7507-1, Annex D, allows this for the shape of a strapped shell.
-SHAPE_ALLOWANCE = Proportional("shape", 5e-4)
 _SIZES = {
     "flat": (),
     "conical": ("depth",),
@@ -28,7 +27,6 @@ _SIZES = {
 }
 
 Inclination = Annotated[float, BeforeValidator(lambda value: parse_inclination(str(value)))]
-Spread = Annotated[Length, within(0, 0.1, "0 and 100 mm")]
 
 
 class HeadKeys(Section):
@@ -56,6 +54,7 @@ class HeadKeys(Section):
             return heads.torispherical(self.crown_radius, self.knuckle_radius, radius_m)
         if self.depth is None:
             return heads.FLAT
+        refuse_too_deep("a head's depth", self.depth, radius_m)
         if self.kind == "spherical":
             return heads.spherical(self.depth, radius_m)
         return (heads.conical if self.kind == "conical" else heads.ellipsoidal)(self.depth)
@@ -74,9 +73,9 @@ class GaugeKeys(Section):
 class UncertaintyKeys(Section):
     """Standard uncertainties of the stated sizes."""
 
-    diameter: Spread = 0.001
-    length: Spread = 0.002
-    head_depth: Spread = 0.003
+    diameter: Small = 0.001
+    length: Small = 0.002
+    head_depth: Small = 0.003
     tilt: Annotated[Inclination, within(0, 0.1, "0 and 100 mm/m")] = 0.0005
     roll: Annotated[Inclination, within(0, 0.1, "0 and 100 mm/m")] = 0.005
 

@@ -5,18 +5,18 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from acquisition.calibration.common import Extent, Offset, TankFile
-from acquisition.calibration.horizontal import SHAPE_ALLOWANCE, Spread
+from acquisition.calibration.common import TankFile
+from acquisition.calibration.limits import Extent, Offset, Small
 from acquisition.config.values import Section
 from engine.calibration.geometry import Geometry
 from engine.calibration.result import Measurements, Size
-from engine.calibration.uncertainty import Varied
+from engine.calibration.uncertainty import SHAPE_ALLOWANCE, Varied
 from engine.errors import InputError
 from engine.shapes.sphere import Sphere
 
 
 class SphereUncertaintyKeys(Section):
-    diameter: Spread = 0.003
+    diameter: Small = 0.003
 
 
 class SphereFile(TankFile):

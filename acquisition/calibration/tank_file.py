@@ -1,7 +1,5 @@
 """From a tank file to its calibration, for any shape and method."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -31,6 +29,8 @@ def read_tank_file(path: Path) -> TankFile:
 
 def parse_tank_file(data: dict[str, Any], path: Path, **context: object) -> TankFile:
     """`path` names the file in errors, and its folder holds the files that it names."""
+    if not data:
+        raise refusal(path, ["the file holds no keys; a tank file starts with its id and shape"])
     shape = as_chosen(data.get("shape"), _SHAPES)
     if not isinstance(shape, str) or shape not in _SHAPES:
         cause = "this key is required:" if shape is None else f"{shape!r} is unknown; it must be"
@@ -40,8 +40,10 @@ def parse_tank_file(data: dict[str, Any], path: Path, **context: object) -> Tank
 
 def calibrate(path: Path) -> Calibration:
     tank = read_tank_file(path)
-    with _naming(path):
+    try:
         return build(tank.geometry(), tank.conditions(), tank.particulars())
+    except InputError as error:
+        raise InputError(f"{path}: {error}", error.field) from None
 
 
 def calibrate_survey(tank: TankFile, points: SurveyPoints, **particulars: Any) -> Calibration:
@@ -52,11 +54,3 @@ def calibrate_survey(tank: TankFile, points: SurveyPoints, **particulars: Any) -
     stated = replace(tank.particulars(), **known)
     tank = tank.model_copy(update={"measured_at": stated.measured_at_c})
     return build(tank.geometry_from(points), tank.conditions(), stated)
-
-
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}", error.field) from None

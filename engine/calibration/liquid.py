@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import median
 
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
@@ -19,6 +20,7 @@ _WATER_RANGE_C = (0.0, 40.0)
 _FEWEST_DOSES = 5
 _LEVEL_SLIP_M = 2e-3  # between two readings
 _ODD_SECTION = 0.25  # the middle fifth of a sphere is 19 % wider than the fifths beside it
+_EVER_WIDER = 1.5  # top over median; 2 in totals taken for doses, 1.33 in half a sphere
 _COVERED = 0.05  # of the shell's section, which fittings may take
 
 
@@ -102,7 +104,7 @@ def corrected_doses(
 
 def dose_faults(doses: Sequence[Dose]) -> list[str]:
     if len(doses) - 1 >= _FEWEST_DOSES:
-        return _odd_doses(doses)
+        return [*_odd_doses(doses), *_running_totals(doses)]
     return [f"only {len(doses) - 1} doses lie above the dip plate; the table between them is rough"]
 
 
@@ -143,6 +145,15 @@ def _odd_doses(doses: Sequence[Dose]) -> list[str]:
                 f"and its neighbours {below_m2:.2f} and {above_m2:.2f}; check its amount and level"
             )
     return faults
+
+
+def _running_totals(doses: Sequence[Dose]) -> list[str]:
+    """Totals that are taken for doses give a smooth table, several times too large."""
+    areas_m2 = [area_m2 for area_m2, _ in _sections(doses)]
+    growing = all(a.delivered_m3 < b.delivered_m3 for a, b in pairwise(doses[1:]))
+    if not growing or areas_m2[-1] < _EVER_WIDER * median(areas_m2):
+        return []
+    return ["every dose is larger than the one before; name a column of running totals total"]
 
 
 def _conditions(

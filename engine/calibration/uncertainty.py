@@ -52,6 +52,10 @@ class Proportional:
         return self.fraction * np.minimum(open_m3, self.up_to_m3)
 
 
+# For a shell that was not surveyed: a tape or a drawing cannot show that it is out of round.
+SHAPE_ALLOWANCE = Proportional("shape", 5e-4)
+
+
 @dataclass(frozen=True)
 class Varied:
     """The same vessel with one dimension moved by its standard uncertainty."""

@@ -5,9 +5,15 @@ from typing import Annotated, Literal
 
 from pydantic import model_validator
 
-from acquisition.calibration.common import Extent, LiquidDensity, Offset, within
 from acquisition.calibration.field_sheets import SheetKey
-from acquisition.calibration.liquid import MeterFactor
+from acquisition.calibration.limits import (
+    Extent,
+    LiquidDensity,
+    MeterFactor,
+    Offset,
+    refuse_too_deep,
+    within,
+)
 from acquisition.calibration.vertical.shell_keys import SurveyKey
 from acquisition.config.values import Mass, Section, Volume
 from engine.calibration.result import BottomMethod, RoofKind
@@ -56,6 +62,7 @@ class BottomKeys(Section):
     def drawn(self, radius_m: float) -> bottoms.Bottom:
         """The bottom of a kind that its sizes describe."""
         size_m = self.rise or self.height or self.depth or radius_m
+        refuse_too_deep("bottom: its depth", size_m, radius_m)
         match self.kind:
             case "sloped":
                 return bottoms.Sloped(size_m)
@@ -73,7 +80,7 @@ class BottomKeys(Section):
 
 
 class SumpKeys(Section):
-    depth: Extent
+    depth: Annotated[Extent, within(1e-4, 10, "0.1 mm and 10 m")]
     diameter: Extent | None = None
     volume: Annotated[Volume, within(1e-6, 1e3, "1 mL and 1000 m3")] | None = None
     rim: Offset | None = None

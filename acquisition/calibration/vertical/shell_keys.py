@@ -5,17 +5,18 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from acquisition.calibration.common import (
+from acquisition.calibration.field_sheets import SheetKey, path_or_table
+from acquisition.calibration.limits import (
     Extent,
     Fraction,
     LinearExpansion,
     LiquidDensity,
     Offset,
     ShellTemperature,
+    Small,
     Words,
     within,
 )
-from acquisition.calibration.field_sheets import SheetKey, path_or_table
 from acquisition.config.values import Length, RelativePath, Section
 from drivers.files.options import DecimalMark
 from drivers.points.options import PointOptions
@@ -25,7 +26,6 @@ from engine.errors import InputError
 from engine.units import parse_inclination
 
 Side = Literal["inside", "outside"]
-Small = Annotated[Length, within(0, 0.1, "0 and 100 mm")]
 Slope = Annotated[
     float,
     BeforeValidator(lambda value: math.tan(parse_inclination(str(value)))),

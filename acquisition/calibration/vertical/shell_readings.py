@@ -7,8 +7,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from acquisition.calibration.common import TankFile, within
+from acquisition.calibration.common import TankFile
 from acquisition.calibration.field_sheets import SetReadings, read_circumferences, read_offsets
+from acquisition.calibration.limits import within
 from acquisition.calibration.vertical.shell_keys import (
     CourseKeys,
     ReferenceLineKeys,
@@ -70,7 +71,7 @@ class ShellReadings:
         findings = tuple(self._finding(course) for course in tank.shell_courses())
         shell = Shell(findings, warnings=tuple(line.faults() if line else ()))
         if self.surveyed:
-            used = [each.course for each in findings if each.measurement.method.startswith("eodr")]
+            used = [each.course for each in findings if each.surveyed]
             shell = Shell(
                 findings,
                 self.surveyed.axis(),

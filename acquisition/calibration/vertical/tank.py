@@ -3,9 +3,9 @@
 import math
 from dataclasses import replace
 
-from acquisition.calibration.common import Offset
-from acquisition.calibration.field_sheets import read_floor
-from acquisition.calibration.liquid import DoseKeys
+from acquisition.calibration.field_sheets import SheetKeys, read_floor
+from acquisition.calibration.limits import Offset
+from acquisition.calibration.liquid import dosing
 from acquisition.calibration.vertical.bottom_keys import BottomKeys, RoofKeys, SumpKeys
 from acquisition.calibration.vertical.shell_keys import SurveyKeys
 from acquisition.calibration.vertical.shell_readings import ShellFile, ShellReadings
@@ -92,7 +92,7 @@ class VerticalFile(ShellFile):
         keys, dip_height_m, area_m2 = self.bottom, readings.dip_height_m, shell.areas_m2[0]
         radius_m = math.sqrt(area_m2 / math.pi)
         if keys.doses:
-            bottom = self._metered(DoseKeys.model_construct(**dict(keys)), shell, readings)
+            bottom = self._metered(keys.doses, shell, readings)
         elif keys.kind == "surveyed" or (shot is not None and len(shot)):
             points, warnings = self._floor_points(readings.surveyed, shot)
             floor = surveyed_floor(points, radius_m, dip_height_m)
@@ -135,11 +135,10 @@ class VerticalFile(ShellFile):
             return surveyed.centred(points), warnings
         return surveyed.floor_points(), ()
 
-    def _metered(self, keys: DoseKeys, shell: Shell, readings: ShellReadings) -> MeasuredBottom:
+    def _metered(self, sheet: SheetKeys, shell: Shell, readings: ShellReadings) -> MeasuredBottom:
         if self.sumps:
             raise InputError("sumps: a metered bottom already holds its sumps; leave them out")
-        conditions = self.conditions()
-        doses, _, _ = keys.corrected(conditions, self.measured_at, readings.holds_at_c)
+        doses = dosing(self, sheet, self.bottom.factor, readings.holds_at_c).doses
         heights_m = tuple(dose.level_m + readings.dip_height_m for dose in doses)
         if heights_m[-1] > shell.seams_m[1]:
             raise InputError(

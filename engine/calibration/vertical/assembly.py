@@ -9,10 +9,9 @@ import numpy as np
 from engine.calibration.geometry import Geometry, MeasuredCourse
 from engine.calibration.head import STEEL_MODULUS_PA, Head, HeadMethod
 from engine.calibration.result import Axis, BottomMethod, Dose, FloorPlan, Measurements
-from engine.calibration.uncertainty import CourseAreas, Proportional, Source
+from engine.calibration.uncertainty import SHAPE_ALLOWANCE, CourseAreas, Proportional, Source
 from engine.calibration.vertical import api653
 from engine.calibration.vertical.shell import Finding, area_sources, odd_courses
-from engine.calibration.vertical.strapping import SHAPE_UNCERTAINTY
 from engine.errors import InputError
 from engine.shapes.bottoms import Bottom, Sump
 from engine.shapes.vertical import VerticalTank
@@ -148,9 +147,11 @@ def _sources(
     ]
     if shell.fit_covariance is not None:
         sources.append(CourseAreas("fit", seam_levels_m, shell.fit_covariance))
-    taped = [not finding.measurement.method.startswith("eodr") for finding in shell.findings]
-    unseen_m2 = SHAPE_UNCERTAINTY * np.array(shell.areas_m2) * taped
-    sources.append(CourseAreas("shape", seam_levels_m, np.outer(unseen_m2, unseen_m2), False))
+    unseen = [not finding.surveyed for finding in shell.findings]
+    unseen_m2 = SHAPE_ALLOWANCE.fraction * np.array(shell.areas_m2) * unseen
+    sources.append(
+        CourseAreas(SHAPE_ALLOWANCE.name, seam_levels_m, np.outer(unseen_m2, unseen_m2), False)
+    )
     return sources
 
 

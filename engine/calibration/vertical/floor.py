@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import fmean
 
 import numpy as np
 from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
@@ -14,6 +15,8 @@ from engine.errors import InputError
 from engine.fitting.axis import Mask
 from engine.shapes.bottoms import Surveyed
 from engine.shapes.vessel import Floats
+
+Profile = Sequence[tuple[float, float]]  # radius and level
 
 _FEWEST_RADII = 8  # one every 45°
 _WIDEST_STEP_M = 3.0
@@ -35,10 +38,9 @@ class Floor:
     warnings: tuple[str, ...]
 
 
-def levelled_floor(
-    profiles: Mapping[str, Sequence[tuple[float, float]]], radius_m: float, dip_height_m: float
-) -> Floor:
-    """Each station's (radius, level) pairs stand for its sector. Stations are evenly spaced."""
+def levelled_floor(profiles: Mapping[str, Profile], radius_m: float, dip_height_m: float) -> Floor:
+    """Each station's profile stands for its sector. Stations are evenly spaced."""
+    profiles = _sharing_the_centre(profiles)
     patches: list[tuple[float, ...]] = []
     points: list[tuple[float, float, float]] = []
     warnings, edge_m, widest_m = [], 0.0, 0.0
@@ -105,9 +107,19 @@ def surveyed_floor(points: Floats, radius_m: float, dip_height_m: float) -> Floo
     return Floor(surface, FloorPlan(radius_m, x_m, y_m, levels_m), tuple(warnings))
 
 
-def _checked_profile(
-    station: str, pairs: Sequence[tuple[float, float]], radius_m: float
-) -> list[tuple[float, float]]:
+def _sharing_the_centre(profiles: Mapping[str, Profile]) -> Mapping[str, Profile]:
+    """Every radius starts at the centre, which is often read once, even as a station of its own."""
+    centre_m = [level for pairs in profiles.values() for r, level in pairs if r == 0]
+    radial = {station: pairs for station, pairs in profiles.items() if any(r for r, _ in pairs)}
+    if not centre_m or not radial:
+        return profiles
+    return {
+        station: [*pairs, (0.0, fmean(centre_m))] if all(r for r, _ in pairs) else pairs
+        for station, pairs in radial.items()
+    }
+
+
+def _checked_profile(station: str, pairs: Profile, radius_m: float) -> Profile:
     profile = sorted(pairs)
     radii = [r for r, _ in profile]
     if len(set(radii)) < max(len(radii), 2):

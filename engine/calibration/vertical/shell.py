@@ -14,7 +14,6 @@ from engine.errors import InputError
 
 _ODD_DIAMETER = 0.01  # from the median; real courses differ by a few tenths of a percent
 _THICKEST_PLATE = 0.05  # of the diameter
-_OPTICAL = ("eodr-inside", "eodr-outside")
 
 
 @dataclass(frozen=True)
@@ -44,10 +43,14 @@ class Finding:
                 f"diameter of {diameter_m * 1e3:.0f} mm is impossible; check the units"
             )
 
+    @property
+    def surveyed(self) -> bool:
+        return self.measurement.method in ("eodr-inside", "eodr-outside")
+
     def area_m2(self, tilt: float) -> float:
         """The horizontal section. Circles fitted in horizontal planes hold the tilt already."""
         area_m2 = math.pi * self.measurement.inside_diameter_m**2 / 4
-        return area_m2 if self.measurement.method in _OPTICAL else area_m2 * math.hypot(1, tilt)
+        return area_m2 if self.surveyed else area_m2 * math.hypot(1, tilt)
 
 
 def combined(errors: Sequence[DiameterError]) -> float:

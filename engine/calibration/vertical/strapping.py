@@ -13,7 +13,6 @@ from engine.calibration.uncertainty import COVERAGE, ROOT_12, U_DRAWN_THICKNESS_
 from engine.calibration.vertical.shell import DiameterError, Finding, combined
 from engine.errors import InputError
 
-SHAPE_UNCERTAINTY = 5e-4  # of the volume: a tape cannot see that a course is not round
 _LEVELS_PER_COURSE = 3
 _REPEAT_TOLERANCES_M = ((25, 0.002), (50, 0.003), (100, 0.005), (200, 0.006), (math.inf, 0.008))
 _TAPE_JOINT_M = 1e-3

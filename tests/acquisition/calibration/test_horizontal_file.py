@@ -189,6 +189,7 @@ def test_unstated_heads_are_named(tmp_path):
         ({"gauge": {"from_low_end": "7 m"}}, "must lie on the shell"),
         ({"dip_point": "1.5 m"}, "dip_point"),
         ({"low_head": {"kind": "conical"}}, "takes depth"),
+        ({"low_head": {"kind": "conical", "depth": "400 m"}}, "over twice the diameter"),
         ({"low_head": {"kind": "flat", "depth": "1 m"}}, "takes no size"),
         ({"low_head": {"kind": "spherical", "depth": "1.1 m"}}, "deeper than the shell's radius"),
         (

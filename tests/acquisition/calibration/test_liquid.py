@@ -74,6 +74,17 @@ def test_a_metered_bottom_must_end_on_the_shells_section(tmp_path, litres, perce
     assert warned(tank, f"spreads over {percent} %") if percent else not tank.warnings
 
 
+@pytest.mark.parametrize(("heading", "named"), [("volume_l", True), ("total_l", False)])
+def test_running_totals_are_not_taken_for_doses_in_silence(tmp_path, heading, named):
+    rows = "".join(f"{200 * n},{2000 * n}\n" for n in range(11))
+    assert warned(dosed(tmp_path, f"level_mm,{heading}\n{rows}"), "running totals") == named
+
+
+def test_the_growing_doses_of_half_a_sphere_are_no_running_totals(tmp_path):
+    rows = "".join(f"{h},{math.pi * h**2 * (15 - h) / 3}\n" for h in np.linspace(0, 5, 11))
+    assert dosed(tmp_path, f"level_m,total_m3\n{rows}", shape="sphere").warnings == ()
+
+
 def test_uneven_doses_never_make_a_curved_table_fall_or_overshoot(tmp_path):
     doses = "level_m,total_m3\n0,0\n1,0.1\n1.1,9\n3,9.2\n3.1,20\n"
     tank = dosed(tmp_path, doses, shape="horizontal")
@@ -108,6 +119,7 @@ def test_a_metered_bottom_joins_the_shell_with_no_step_and_counts_deadwood_once(
         ("level_m,volume_l,temperature_c\n0,5,20\n1,5,68\n", "line 3: water at 68 °C is outside"),
         ("level_m,volume_l,temp_in_c,temp_out_c\n0,5,9,9\n1,5,9,9\n", "is not understood"),
         ("level_m,volume_l\n0,5\n1,1e300\n", "line 3, column volume_l: this is too large"),
+        ("dip_ft,inches,volume_gal\n0,0,0\n1,3,900\n", "seem to share one length"),
         ("level_m,volume\n0,5\n1,5\n", "has no unit"),
     ],
 )

@@ -97,6 +97,15 @@ def test_bad_circumferences_are_refused(tmp_path, rows, words):
         calibrated(tmp_path, 'strapping.readings = "tape.csv"', BARE_COURSE, tape=sheet)
 
 
+@pytest.mark.parametrize("inches", ["inches", "Circumference (in)"])
+def test_inches_in_a_column_of_their_own_are_not_lost(tmp_path, inches):
+    keys, header = 'strapping.readings = "tape.csv"', "Ring,Position,Circumference (ft)"
+    with pytest.raises(InputError, match="give it in one column, as 37 ft 8 1/2 in"):
+        calibrated(tmp_path, keys, BARE_COURSE, tape=f"{header},{inches}\n1,a,37,8.5\n")
+    tank = calibrated(tmp_path, keys, BARE_COURSE, tape=f"{header}\n1,a,37 ft 8 1/2 in\n")
+    assert inside_m(tank) == approx(452.5 * 0.0254 - 2 * math.pi * 0.008)
+
+
 def sighted(tmp_path, side, extra="", dent_m=0.0, stations=8):
     """Inside radii of 6 and 6.01 m with plates of 10 and 6 mm, leaning 5 mm/m to station 3."""
 

@@ -5,6 +5,7 @@ import math
 import pytest
 from pytest import approx
 
+from acquisition.calibration.tank_file import calibrate
 from engine.errors import InputError, OutOfRangeError
 from tests.support.tank_files import BARE_COURSE, PLAIN_COURSE, calibrated, warned
 from tests.support.tank_files import PLAIN_AREA_M2 as AREA
@@ -136,6 +137,23 @@ def test_a_levelled_floor_in_any_order_is_the_cone_that_it_samples(tmp_path):
     assert tank.warnings == ()
 
 
+@pytest.mark.parametrize("centre", ["N", "centre"])
+def test_a_floors_centre_that_is_read_once_serves_every_radius(tmp_path, centre):
+    compass = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"]
+    rows = "".join(f"{station},{r},{100 - 20 * r}\n" for station in compass for r in (2.5, 5))
+    keys = 'bottom = { kind = "levelled", readings = "floor.csv" }'
+    tank = calibrated(tmp_path, keys, floor=f"station,radius_m,level_mm\n{centre},0,100\n{rows}")
+    assert tank.volume_at(1) == approx(AREA * (1 - 0.1 / 3))
+    assert tank.warnings == ()
+
+
+def test_points_of_the_compass_keep_their_places_on_the_floor(tmp_path):
+    rows = "".join(f"{station},{r},{9 * (station == 'E')}\n" for station in "NESW" for r in (1, 5))
+    keys = 'bottom = { kind = "levelled", readings = "floor.csv" }'
+    plan = calibrated(tmp_path, keys, floor=f"station,radius_m,level_mm\n{rows}").measurements.floor
+    assert [x for x, level in zip(plan.x_m, plan.levels_m, strict=True) if level] == approx([1, 5])
+
+
 def test_a_thin_floor_survey_is_named(tmp_path):
     keys = 'bottom = { kind = "levelled", readings = "floor.csv" }'
     tank = calibrated(tmp_path, keys, floor="station,radius_m,level_mm\n1,0,0\n1,5,80")
@@ -159,6 +177,8 @@ def test_a_course_unlike_the_others_is_named(tmp_path):
         ('bottom = { kind = "cone-up", depth = "1 m" }', "a cone-up bottom needs height"),
         ('bottom = { kind = "flat", depth = "1 m" }', "a flat bottom has no depth"),
         ('bottom = { kind = "spherical", depth = "6 m" }', "no deeper than its radius"),
+        ('bottom = { kind = "cone-down", depth = "150 m" }', "150 m, is over twice the diameter"),
+        ('sumps = [{ depth = "400 m", diameter = "1 m" }]', "depth: must lie between"),
         ('bottom = { kind = "surveyed" }', "needs the survey of the wall"),
         ('sumps = [{ depth = "1 m" }]', "diameter or its volume"),
         ('sumps = [{ depth = "1 m", diameter = "900 m" }]', "wider than the tank"),
@@ -217,3 +237,10 @@ def test_a_faulty_course_is_one_fault_and_no_course_is_another(tmp_path):
         calibrated(tmp_path, courses=PLAIN_COURSE.replace("inside_", ""))
     with pytest.raises(InputError, match="courses: must list at least 1"):
         calibrated(tmp_path, courses="courses = []")
+
+
+@pytest.mark.parametrize("text", ["", "# to be filled in\n"])
+def test_an_empty_file_is_called_empty(tmp_path, text):
+    (tmp_path / "tank.toml").write_text(text)
+    with pytest.raises(InputError, match=r"tank\.toml: the file holds no keys"):
+        calibrate(tmp_path / "tank.toml")

@@ -96,6 +96,7 @@ def test_ends_that_were_mistaken_are_named(tmp_path):
         ("level_mm,delivered_l", slice(4), "has 3 transfers"),
         ("level_mm,delivered_l", slice(None, None, -1), "do not rise with the volumes"),
         ("level_m,delivered_l", slice(None), "line 2, column level_m: .* outside the tank"),
+        ("level_ft,in", slice(None), "seem to share one length"),
         ("level_mm,mass", slice(None), "no column 'delivered'"),
     ],
 )

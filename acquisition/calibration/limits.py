@@ -1,0 +1,35 @@
+"""The values that a tank file may hold. What no tank has is most often a slip of the unit."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from acquisition.config.values import Density, Expansion, Length, Positive, Ratio, Temperature
+from engine.errors import InputError
+
+_DEEPEST_END = 4  # radii
+
+
+def within(low: float, high: float, limits: str) -> AfterValidator:
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            raise InputError(f"must lie between {limits}; check the number and its unit")
+        return value
+
+    return AfterValidator(check)
+
+
+Extent = Annotated[Length, Positive, within(1e-4, 1000, "0.1 mm and 1000 m")]
+Offset = Annotated[Length, within(-100, 100, "-100 m and 100 m")]
+Small = Annotated[Length, within(0, 0.1, "0 and 100 mm")]
+ShellTemperature = Annotated[Temperature, within(-200, 400, "-200 °C and 400 °C")]
+LiquidDensity = Annotated[Density, within(300, 3000, "300 and 3000 kg/m3")]
+LinearExpansion = Annotated[Expansion, within(0, 3e-4, "0 and 300e-6 /degC")]
+Fraction = Annotated[Ratio, within(0, 0.1, "0 and 10 %")]
+MeterFactor = Annotated[float, Field(ge=0.9, le=1.1)]
+Words = Annotated[str, Field(max_length=1000, coerce_numbers_to_str=True)]
+
+
+def refuse_too_deep(name: str, depth_m: float, radius_m: float) -> None:
+    if depth_m > _DEEPEST_END * radius_m:
+        raise InputError(f"{name}, {depth_m:g} m, is over twice the diameter; check its unit")
