@@ -45,11 +45,11 @@ class Service:
         self._faulty: set[str] = set()
         self._traced: set[str] = set()  # tanks whose traceback is in the log
 
-    async def load(self, site_tables: SiteTables) -> None:
+    async def load(self) -> None:
         site, database = self.site, self.database
         await self.tokens.load()
         await self.tables.load()
-        await self._take_tables(site, site_tables)
+        await self._take_tables(site, load_site_tables(site))
         self.field = Field(site, database, self.observe)
         self.ledger = Ledger(site, database, self.tables, self.board)
         self.movements = Movements(site, database, self.tables)
@@ -69,6 +69,7 @@ class Service:
     def observe(self, tank_id: str, observation: Observation) -> None:
         try:
             still = self.ledger.state(tank_id, observation)
+            # As _replace(motion=…), which is slower.
             state = TankState(*still[:-1], self.movements.motion(still))
             self.alarms.update(state)
         except Exception:
@@ -152,10 +153,9 @@ class Service:
 @asynccontextmanager
 async def open_service(site: Site) -> AsyncIterator[Service]:
     """Load a site's tables and stored state. Nothing is polled until `run`."""
-    site_tables = load_site_tables(site)
     with open_database(site.database, site.name) as database:
         service = Service(site, database)
-        await service.load(site_tables)
+        await service.load()
         try:
             yield service
         finally:

@@ -1,36 +1,17 @@
 """Which capacity table is in service for a tank at a time. An issued table never changes."""
 
-import hashlib
-import json
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import Connection, insert, select
-
+from acquisition.config.site import Tank
+from acquisition.config.table_source import TableSource
+from acquisition.store import tables as store
 from acquisition.store.database import Database
-from acquisition.store.schema.history import issued_tables, table_contents
-from engine.errors import ConflictError, NotFoundError
+from acquisition.store.tables import Issue, IssuedTable
+from engine.errors import NotFoundError
 from engine.tables.capacity import CapacityTable
-
-if TYPE_CHECKING:
-    from acquisition.config.site import Tank
-
-
-@dataclass(frozen=True)
-class IssuedTable:
-    id: int
-    tank_id: str
-    table: CapacityTable
-    sha256: str
-    effective_from: float
-    issued_at: float
-    issued_by: str | None  # None: named by the site file
-    source: str
-    has_certificate: bool
 
 
 class TableRegister:
@@ -38,7 +19,6 @@ class TableRegister:
         self._database = database
         self._by_id: dict[int, IssuedTable] = {}
         self._by_tank: dict[str, list[IssuedTable]] = defaultdict(list)  # latest first
-        self._contents: dict[str, CapacityTable] = {}
 
     def in_service(self, tank_id: str, time: float) -> IssuedTable:
         """A tank's earliest table also stands for all time before it."""
@@ -56,16 +36,18 @@ class TableRegister:
         return self._by_id[table_id]
 
     def of_tank(self, tank_id: str) -> list[IssuedTable]:
+        """Oldest first."""
         return self._by_tank.get(tank_id, [])[::-1]
 
+    def named_by_site_file(self, tank_id: str) -> IssuedTable | None:
+        """The one that it named last, in service or not."""
+        named = [issued for issued in self.of_tank(tank_id) if issued.issued_by is None]
+        return max(named, key=lambda issued: issued.id, default=None)
+
     async def load(self) -> None:
-        contents, issues = await self._database.read(self._stored)
-        for sha256, content in contents:
-            if _digest(content) != sha256:
-                raise ConflictError(f"stored table {sha256[:12]} was altered; restore a backup")
-            self._contents[sha256] = CapacityTable.from_dict(json.loads(content))
-        for issue in issues:
-            self._remember(**issue)
+        site_id = self._database.site_id
+        for issued in await self._database.read(partial(store.of_site, site_id=site_id)):
+            self._remember(issued)
 
     async def issue(
         self,
@@ -77,58 +59,41 @@ class TableRegister:
         source: str,
         certificate: bytes | None = None,
     ) -> IssuedTable:
-        content = _content(table)
-        issue = _issue(tank_id, _digest(content), effective_from, by, source, certificate)
-        (issued,) = await self._store([issue], {issue["sha256"]: (table, content)})
+        issue = Issue(tank_id, table, effective_from, time.time(), by, source, certificate)
+        (issued,) = await self._store([issue])
         return issued
 
     async def follow_site_file(
-        self, tanks: Iterable["Tank"], tables: Mapping[Any, CapacityTable]
+        self, tanks: Iterable[Tank], tables: Mapping[TableSource, CapacityTable]
     ) -> None:
         """Issue each table that the site file names anew: from `table_from`, or else from now.
 
         So a table issued since, from a survey say, stays in service until the file's changes.
         """
-        contents = {source: _content(table) for source, table in tables.items()}
-        digests = {source: _digest(content) for source, content in contents.items()}
-        issues = []
+        issues, now = [], time.time()
         for tank in tanks:
-            named = [issued for issued in self.of_tank(tank.id) if issued.issued_by is None]
-            last = max(named, key=lambda issued: issued.id, default=None)
-            stated = tank.table_from and tank.table_from.timestamp()
-            if (
-                last
-                and last.table.is_same_as(tables[tank.table])
-                and stated in (None, last.effective_from)
-            ):
+            table, last = tables[tank.table], self.named_by_site_file(tank.id)
+            stated = tank.table_from
+            if last and last.table.is_same_as(table) and stated in (None, last.effective_from):
                 continue
-            effective_from = stated or (time.time() if last else 0.0)
-            name = tank.table.path.name
-            issues.append(_issue(tank.id, digests[tank.table], effective_from, None, name, None))
+            effective_from = stated or (now if last else 0.0)
+            issues.append(Issue(tank.id, table, effective_from, now, None, tank.table.path.name))
         if issues:
-            await self._store(issues, {digests[s]: (tables[s], contents[s]) for s in tables})
+            await self._store(issues)
 
     async def certificate(self, table_id: int) -> bytes | None:
-        query = select(issued_tables.c.certificate).where(
-            issued_tables.c.id == self.by_id(table_id).id
-        )
-        pdf: bytes | None = await self._database.read(lambda connection: connection.scalar(query))
-        return pdf
+        if not self.by_id(table_id).has_certificate:
+            return None
+        return await self._database.read(partial(store.certificate, table_id=table_id))
 
-    async def _store(
-        self, issues: list[dict[str, Any]], tables: dict[str, tuple[CapacityTable, str]]
-    ) -> list[IssuedTable]:
-        contents = {sha256: content for sha256, (_, content) in tables.items()}
-        ids = await self._database.write(partial(self._insert, issues=issues, contents=contents))
-        for sha256, (table, _) in tables.items():
-            self._contents.setdefault(sha256, table)
-        return [
-            self._remember(id=table_id, has_certificate=bool(issue.pop("certificate")), **issue)
-            for table_id, issue in zip(ids, issues, strict=True)
-        ]
+    async def _store(self, issues: list[Issue]) -> list[IssuedTable]:
+        site_id = self._database.site_id
+        added = await self._database.write(partial(store.add, site_id=site_id, issues=issues))
+        for issued in added:
+            self._remember(issued)
+        return added
 
-    def _remember(self, **issue: Any) -> IssuedTable:
-        issued = IssuedTable(table=self._contents[issue["sha256"]], **issue)
+    def _remember(self, issued: IssuedTable) -> None:
         self._by_id[issued.id] = issued
         issues = self._by_tank[issued.tank_id]
         if issued.issued_by is None:
@@ -141,58 +106,3 @@ class TableRegister:
             ]
         issues.append(issued)
         issues.sort(key=lambda each: (each.effective_from, each.id), reverse=True)
-        return issued
-
-    def _insert(
-        self, connection: Connection, issues: list[dict[str, Any]], contents: dict[str, str]
-    ) -> list[int]:
-        site_id = self._database.site_id
-        held = select(table_contents.c.sha256).where(table_contents.c.site_id == site_id)
-        for sha256 in contents.keys() - set(connection.scalars(held)):
-            row = {"site_id": site_id, "sha256": sha256, "content": contents[sha256]}
-            connection.execute(insert(table_contents), row)
-        adding = insert(issued_tables).values(site_id=site_id).returning(issued_tables.c.id)
-        return [connection.execute(adding, issue).scalar_one() for issue in issues]
-
-    def _stored(self, connection: Connection) -> tuple[list[Any], list[Any]]:
-        site_id = self._database.site_id
-        contents = select(table_contents.c.sha256, table_contents.c.content)
-        issues = select(
-            *(
-                column
-                for column in issued_tables.c
-                if column.name not in ("site_id", "certificate")
-            ),
-            issued_tables.c.certificate.is_not(None).label("has_certificate"),
-        ).order_by(issued_tables.c.id)
-        return (
-            list(connection.execute(contents.where(table_contents.c.site_id == site_id))),
-            list(connection.execute(issues.where(issued_tables.c.site_id == site_id)).mappings()),
-        )
-
-
-def _content(table: CapacityTable) -> str:
-    return json.dumps(table.to_dict(), sort_keys=True, separators=(",", ":"))
-
-
-def _digest(content: str) -> str:
-    return hashlib.sha256(content.encode()).hexdigest()
-
-
-def _issue(
-    tank_id: str,
-    sha256: str,
-    effective_from: float,
-    by: str | None,
-    source: str,
-    certificate: bytes | None,
-) -> dict[str, Any]:
-    return {
-        "tank_id": tank_id,
-        "sha256": sha256,
-        "effective_from": effective_from,
-        "issued_at": time.time(),
-        "issued_by": by,
-        "source": source,
-        "certificate": certificate,
-    }

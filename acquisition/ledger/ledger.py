@@ -13,7 +13,8 @@ from acquisition.board import Board
 from acquisition.config.site import Site
 from acquisition.store import entries
 from acquisition.store.database import Database
-from acquisition.tables import IssuedTable, TableRegister
+from acquisition.store.tables import IssuedTable
+from acquisition.tables import TableRegister
 from engine.accounts.basis import Basis, SettingsVersion, Terms
 from engine.accounts.entries import Dip, Sample
 from engine.errors import UnavailableError

@@ -14,7 +14,7 @@ from acquisition.config.site import Site, Tank
 from acquisition.service import Service
 from acquisition.store import entries, history, recomputations
 from acquisition.store.coverage import Coverage
-from acquisition.tables import IssuedTable
+from acquisition.store.tables import IssuedTable
 from engine.accounts.basis import Basis, SettingsVersion, Terms
 from engine.accounts.entries import Dip
 from engine.accounts.periods import ContractCalendar

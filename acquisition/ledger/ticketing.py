@@ -1,58 +1,23 @@
 """Issuing tickets. A ticket and the dips written on it are stored together or not at all."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, replace
 from functools import partial
-from math import isclose
-from typing import NamedTuple
 
 from sqlalchemy import Connection
 
 from acquisition.config.site import Tank
-from acquisition.ledger.entering import Signature, add_entry, dip_of, fingerprint, measured
-from acquisition.ledger.past import Past, in_past
+from acquisition.ledger.drafting import ENDS, TicketOrder, draft_ticket, naming_gauge
+from acquisition.ledger.entering import Signature, add_entry, fingerprint
+from acquisition.ledger.past import in_past
 from acquisition.service import Service
 from acquisition.store import entries, tickets
-from acquisition.tables import IssuedTable
-from engine.accounts.dips import HandGauging
-from engine.accounts.entries import Analysis, Dip
+from engine.accounts.entries import Dip
 from engine.accounts.tickets import (
-    Gauge,
-    GaugedKind,
     Quantities,
     Ticket,
-    TicketUnit,
-    quantities_between,
-    ticket_inventory,
-    ticket_settings,
 )
-from engine.errors import ConflictError, InputError, NotFoundError
-from engine.inventory.settings import Settings
-from engine.inventory.state import Observation
-from engine.petroleum.density import SIXTY_F_C
-
-_ENDS = ("opening", "closing")
-
-
-@dataclass(frozen=True, kw_only=True)
-class TicketOrder:
-    """A gauge is a stored dip's id or a hand gauging; one with no readings is the tank's gauge."""
-
-    kind: GaugedKind
-    opening: HandGauging | int
-    closing: HandGauging | int
-    analysis: Analysis = field(default_factory=Analysis)
-    unit: TicketUnit | None = None
-    party: str = ""
-    seal_off: str = ""
-    seal_on: str = ""
-
-
-class _End(NamedTuple):
-    observation: Observation
-    dip: Dip | None  # with an id of 0 if it is not stored yet
+from engine.errors import ConflictError, NotFoundError
 
 
 async def issue_ticket(
@@ -63,7 +28,9 @@ async def issue_ticket(
     if earlier := await service.database.read(lambda c: tickets.sent_before(c, site_id, request)):
         return earlier, False
     await service.recorder.flush()
-    draft, dips = await in_past(service, tank, partial(_draft, order=order, signature=signature))
+    draft, dips = await in_past(
+        service, tank, partial(draft_ticket, order=order, signature=signature)
+    )
 
     def store(connection: Connection) -> tuple[Ticket, bool]:
         if earlier := tickets.sent_before(connection, site_id, request):
@@ -97,105 +64,6 @@ async def void_ticket(service: Service, number: int, by: str, note: str) -> tupl
     return await service.database.write(store)
 
 
-def _draft(past: Past, order: TicketOrder, signature: Signature) -> tuple[Ticket, dict[str, Dip]]:
-    """The ticket, and the new dips that are written on it."""
-    ends = {name: _end(past, name, getattr(order, name), signature.by) for name in _ENDS}
-    _check_pair(ends["opening"].observation, ends["closing"].observation)
-    settings = past.settings_at(ends["closing"].observation.time, None)
-    if settings.product:
-        order.analysis.check_suits(settings.product)
-    product = settings.product and order.analysis.applied_to(settings.product)
-    settings = ticket_settings(replace(settings, product=product))
-    issued = past.table_at(ends["closing"].observation.time)
-    opening, closing = _gauges(past, ends["opening"], ends["closing"], issued, settings)
-    unit = order.unit or ("bbl" if isclose(settings.base_c, SIXTY_F_C) else "m3")
-    quantities = quantities_between(order.kind, opening, closing, settings, unit)
-    warnings = [
-        *(warning for end in ends.values() if end.dip for warning in end.dip.warnings),
-        *_doubts(settings, opening, closing),
-    ]
-    if past.table_at(opening.time) is not issued:
-        warnings.append("the tank's table changed between the two gauges; both use the new one")
-    ticket = Ticket(
-        tank_id=past.tank.id,
-        kind=order.kind,
-        unit=unit,
-        settings=settings,
-        opening=opening,
-        closing=closing,
-        quantities=quantities,
-        party=order.party,
-        seal_off=order.seal_off,
-        seal_on=order.seal_on,
-        note=signature.note,
-        warnings=tuple(dict.fromkeys(warnings)),
-        entered_at=past.now,
-        entered_by=signature.by,
-        corrects=signature.corrects,
-    )
-    return ticket, {name: end.dip for name, end in ends.items() if end.dip and not end.dip.id}
-
-
-def _check_pair(opening: Observation, closing: Observation) -> None:
-    """An older dip's value must not stand in at one end: the difference would count as oil."""
-    if closing.time - opening.time < 1:
-        raise InputError("the closing gauge must come after the opening gauge", "closing.time")
-    for name, this, other in (("opening", opening, closing), ("closing", closing, opening)):
-        if this.temperature is None:
-            raise InputError(f"the {name} gauge needs a temperature", f"{name}.temperature")
-        if this.water_level is None and other.water_level is not None:
-            raise InputError(
-                "give the water cut at both gauges, or at neither", f"{name}.water_level"
-            )
-
-
-def _end(past: Past, name: str, given: HandGauging | int, by: str) -> _End:
-    with _naming(name):
-        if isinstance(given, int):
-            dip = next((each for each in past.dips if each.id == given), None)
-            if dip is None:
-                raise NotFoundError(
-                    f"tank {past.tank.id} has no dip {given} that gives a level and still stands",
-                    "dip",
-                )
-            return _End(dip.observation, dip)
-        if given.readings_m:
-            dip = dip_of(past, given, Signature(by))
-            return _End(dip.observation, dip)
-        observation = measured(past, given)
-        if observation.level is None or observation.level.usable is None:
-            raise InputError(
-                "no gauge gave a level at that time; give a dip's readings", "readings"
-            )
-        return _End(observation, None)
-
-
-def _gauges(
-    past: Past, opening: _End, closing: _End, issued: IssuedTable, settings: Settings
-) -> Iterator[Gauge]:
-    """Both ends are worked out alike, or the difference in the arithmetic would count as oil."""
-    filled = [past.working(end.observation).observation for end in (opening, closing)]
-    if any(observation.water_level is None for observation in filled):
-        filled = [observation._replace(water_level=None) for observation in filled]
-    for observation, dip in zip(filled, (opening.dip, closing.dip), strict=True):
-        yield Gauge(
-            time=observation.time,
-            source="dip" if dip else "gauge",
-            dip=dip.id if dip else None,
-            readings_m=dip.readings_m if dip else (),
-            table_id=issued.id,
-            observation=observation,
-            inventory=ticket_inventory(issued.table, settings, observation),
-        )
-
-
-def _doubts(settings: Settings, opening: Gauge, closing: Gauge) -> Iterator[str]:
-    for inventory in (opening.inventory, closing.inventory):
-        yield from inventory.reasons
-        if settings.product and inventory.temperature_c is not None:
-            yield from settings.product.liquid(settings.base_c).cautions(inventory.temperature_c)
-
-
 def _store(
     connection: Connection, site_id: int, ticket: Ticket, dips: dict[str, Dip], request: str
 ) -> Ticket:
@@ -208,10 +76,10 @@ def _store(
                 "to replace it, send a ticket that corrects it",
                 "opening.time",
             )
-    gauges = {name: getattr(ticket, name) for name in _ENDS}
+    gauges = {name: getattr(ticket, name) for name in ENDS}
     for name, dip in dips.items():
         replaced = getattr(old, name).dip if old and old.tank_id == ticket.tank_id else None
-        with _naming(name):
+        with naming_gauge(name):
             dip_id = _store_dip(connection, site_id, dip, replaced, request)
         gauges[name] = replace(gauges[name], dip=dip_id)
     return tickets.add(connection, site_id, replace(ticket, **gauges), request)
@@ -239,12 +107,3 @@ def _correctable(connection: Connection, site_id: int, number: int) -> Ticket:
             f"ticket {number} is corrected already, by ticket {old.corrected_by}", "corrects"
         )
     return old
-
-
-@contextmanager
-def _naming(end: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        name = f"{end}.{error.field}" if error.field else end
-        raise type(error)(f"the {end} gauge: {error}", name) from error

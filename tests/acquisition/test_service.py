@@ -1,3 +1,8 @@
+import pytest
+
+from acquisition.config.site import load_site
+from acquisition.service import open_service
+from acquisition.store.engines import DatabaseInUseError
 from tests.support.history import MIDNIGHT
 from tests.support.service import observed, radar, served, tank, write_site
 
@@ -23,3 +28,12 @@ async def test_a_bug_that_one_tank_meets_spoils_that_tank_alone(tmp_path, monkey
         monkeypatch.undo()
         assert volumes(2) == [200, 200]
         assert service.health.problems == {}
+
+
+async def test_a_command_learns_of_the_running_service_before_it_reads_any_table(tmp_path):
+    path = write_site(tmp_path, radar("tcp://127.0.0.1:1") + tank())
+    async with served(path, polling=False):
+        (tmp_path / "t1.csv").write_text("half edited")
+        with pytest.raises(DatabaseInUseError):
+            async with open_service(load_site(path)):
+                pass

@@ -10,13 +10,15 @@ from pydantic import BaseModel, Field
 
 from acquisition.config.table_source import is_tank_file
 from acquisition.config.values import Length, Volume
-from acquisition.tables import IssuedTable
+from acquisition.service import Service
+from acquisition.store.tables import IssuedTable
 from acquisition.workers import run_apart
-from api.documents.layout import Gauge, Language, Layout, Units
+from api.documents.layout import Language, Layout, Units
 from api.documents.tables import render_table
 from api.http.context import Id, Instant, KnownTankId, ServiceDep, TankDep
 from api.http.downloads import download
 from api.views import iso
+from drivers.charts.options import GaugedBy
 from engine.errors import NotFoundError
 from engine.tables.capacity import CapacityTable, Convention
 
@@ -33,6 +35,7 @@ class TableIssue(BaseModel):
     issued_at: str
     issued_by: str | None = Field(description="Null if the site file names it.")
     source: str
+    has_certificate: bool
     sha256: str
     lowest_level_m: float
     highest_level_m: float
@@ -57,8 +60,7 @@ class TablePoint(BaseModel):
 @router.get("/tanks/{tank_id}/tables")
 async def tables_of_tank(service: ServiceDep, tank_id: KnownTankId) -> list[TableIssue]:
     """The tank's past, present and coming tables, oldest first."""
-    current = service.tables.in_service(tank_id, time.time())
-    return [_issue(issued, current) for issued in service.tables.of_tank(tank_id)]
+    return [_issue(service, issued) for issued in service.tables.of_tank(tank_id)]
 
 
 @router.get("/tanks/{tank_id}/volume")
@@ -82,7 +84,7 @@ async def table_rows(service: ServiceDep, table_id: Id) -> TableRows:
     issued = service.tables.by_id(table_id)
     table = issued.table
     return TableRows(
-        **dict(_issue(issued, service.tables.in_service(issued.tank_id, time.time()))),
+        **dict(_issue(service, issued)),
         levels_m=list(table.levels_m),
         volumes_m3=list(table.volumes_m3),
         uncertainties_m3=list(table.uncertainties_m3 or ()) or None,
@@ -95,7 +97,7 @@ async def table_file(
     table_id: Id,
     format: Literal["csv", "xlsx", "pdf"] = "csv",
     units: Units = "metric",
-    by: Gauge = "innage",
+    by: GaugedBy = "innage",
     language: Language | None = None,
 ) -> Response:
     """The table laid out for a gauger."""
@@ -114,14 +116,21 @@ async def table_certificate(
     """The PDF stored with the table, or else one made from the tank file that still gives it."""
     issued = service.tables.by_id(table_id)
     content = await service.tables.certificate(table_id)
-    if content is None:
+    if content is None and (tank_file := _tank_file_giving(service, issued)):
         layout = Layout(units=units, language=language or service.site.language)
-        path = service.site.tank(issued.tank_id).table.path
-        if is_tank_file(path):
-            content = await run_apart(_certificate, path, issued.table, layout)
+        content = await run_apart(_certificate, tank_file, issued.table, layout)
     if content is None:
         raise NotFoundError(f"table {table_id} has no certificate: it came from {issued.source}")
     return download(content, f"{issued.tank_id}-certificate-{issued.id}.pdf")
+
+
+def _tank_file_giving(service: Service, issued: IssuedTable) -> Path | None:
+    """As the files were when the site file was last read."""
+    tank = next((tank for tank in service.site.tanks if tank.id == issued.tank_id), None)
+    if tank is None or not is_tank_file(tank.table.path):
+        return None
+    named = service.tables.named_by_site_file(tank.id)
+    return tank.table.path if named and named.table.is_same_as(issued.table) else None
 
 
 def _certificate(tank_file: Path, table: CapacityTable, layout: Layout) -> bytes | None:
@@ -131,16 +140,17 @@ def _certificate(tank_file: Path, table: CapacityTable, layout: Layout) -> bytes
     return render_table(calibration, "pdf", layout) if calibration.table.is_same_as(table) else None
 
 
-def _issue(issued: IssuedTable, current: IssuedTable) -> TableIssue:
+def _issue(service: Service, issued: IssuedTable) -> TableIssue:
     table = issued.table
     return TableIssue(
         table_id=issued.id,
         tank_id=issued.tank_id,
-        in_service=issued is current,
+        in_service=issued is service.tables.in_service(issued.tank_id, time.time()),
         effective_from=iso(issued.effective_from),
         issued_at=iso(issued.issued_at),
         issued_by=issued.issued_by,
         source=issued.source,
+        has_certificate=issued.has_certificate or _tank_file_giving(service, issued) is not None,
         sha256=issued.sha256,
         lowest_level_m=table.levels_m[0],
         highest_level_m=table.levels_m[-1],

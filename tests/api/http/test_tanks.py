@@ -4,7 +4,10 @@ import time
 
 import pytest
 
+from acquisition.config.site import load_site
+from acquisition.config.site_tables import load_site_tables
 from api.http.routes.tanks import TankFigures
+from engine.tables.capacity import CapacityTable
 from tests.support.history import MIDNIGHT
 from tests.support.service import observed, radar, served, tank, write_site
 
@@ -176,3 +179,26 @@ async def test_a_tank_that_leaves_the_site_file_keeps_its_history(site, tmp_path
 async def test_monitors_may_ask_with_head(site):
     for path in ("/health", "/ready"):
         assert (await site.client.head(path)).status_code == 200
+
+
+async def test_a_table_has_a_certificate_if_stored_or_while_its_tank_file_gives_it(site, tmp_path):
+    path = write_site(tmp_path, radar("tcp://127.0.0.1:1") + tank(table="sphere.toml"))
+    for diameter in ("4 m", "5 m"):
+        (tmp_path / "sphere.toml").write_text(
+            f'id = "S"\nshape = "sphere"\ndiameter = "{diameter}"'
+        )
+        site.service.site = changed = load_site(path)  # a reload would start a process
+        await site.service.tables.follow_site_file(changed.tanks, load_site_tables(changed).tables)
+    surveyed = CapacityTable((0, 5), (0, 66))
+    await site.service.tables.issue(
+        "T1", surveyed, time.time(), by="ana", source="survey 1", certificate=b"%PDF"
+    )
+    issues = await json_of(site, f"{T1}/tables")
+    assert [(issue["source"], issue["has_certificate"]) for issue in issues] == [
+        ("t1.csv", False),
+        ("sphere.toml", False),
+        ("sphere.toml", True),
+        ("survey 1", True),
+    ]
+    superseded = await site.client.get(f"/api/v1/tables/{issues[1]['table_id']}/certificate")
+    assert superseded.status_code == 404

@@ -12,12 +12,10 @@ import { tapeField } from "../widgets/quantity_fields.js";
 import { column, measured, pager, table } from "../widgets/table.js";
 import { watch } from "../widgets/watch.js";
 
-const files = ({ table_id, source }) =>
+const files = ({ table_id, has_certificate }) =>
   h(
     "div.controls",
-    // A chart that was read from a file has no certificate here.
-    /^survey |\.toml$/i.test(source) &&
-      downloadButton(t("Certificate"), path`tables/${table_id}/certificate`),
+    has_certificate && downloadButton(t("Certificate"), path`tables/${table_id}/certificate`),
     [
       ["PDF", "pdf"],
       ["Excel", "xlsx"],

@@ -1,0 +1,97 @@
+"""Issued capacity tables. Equal tables share one content, which is kept under its digest."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sqlalchemy import Connection, insert, select
+
+from acquisition.store.schema.history import issued_tables, table_contents
+from engine.errors import ConflictError
+from engine.tables.capacity import CapacityTable
+
+_NOT_LOADED = ("site_id", "certificate")
+
+
+class Issue(NamedTuple):
+    """A table as it goes into the store."""
+
+    tank_id: str
+    table: CapacityTable
+    effective_from: float
+    issued_at: float
+    issued_by: str | None
+    source: str
+    certificate: bytes | None = None
+
+
+@dataclass(frozen=True)
+class IssuedTable:
+    id: int
+    tank_id: str
+    table: CapacityTable
+    sha256: str
+    effective_from: float
+    issued_at: float
+    issued_by: str | None  # None: named by the site file
+    source: str
+    has_certificate: bool
+
+
+def add(connection: Connection, site_id: int, issues: Sequence[Issue]) -> list[IssuedTable]:
+    # By identity: a thousand tanks may share one table, and it is written out once.
+    distinct = {id(issue.table): issue.table for issue in issues}
+    digests = {key: _add_content(connection, site_id, table) for key, table in distinct.items()}
+    adding = insert(issued_tables).values(site_id=site_id).returning(issued_tables.c.id)
+    added = []
+    for issue in issues:
+        row = issue._asdict() | {"sha256": digests[id(issue.table)]}
+        table = row.pop("table")
+        table_id = connection.execute(adding, row).scalar_one()
+        certified = row.pop("certificate") is not None
+        added.append(IssuedTable(id=table_id, table=table, has_certificate=certified, **row))
+    return added
+
+
+def of_site(connection: Connection, site_id: int) -> list[IssuedTable]:
+    """In the order of their issue."""
+    contents = select(table_contents).where(table_contents.c.site_id == site_id)
+    tables = {row.sha256: _table(row.sha256, row.content) for row in connection.execute(contents)}
+    issues = (
+        select(
+            *(column for column in issued_tables.c if column.name not in _NOT_LOADED),
+            issued_tables.c.certificate.is_not(None).label("has_certificate"),
+        )
+        .where(issued_tables.c.site_id == site_id)
+        .order_by(issued_tables.c.id)
+    )
+    return [
+        IssuedTable(table=tables[row.sha256], **row._asdict()) for row in connection.execute(issues)
+    ]
+
+
+def certificate(connection: Connection, table_id: int) -> bytes | None:
+    query = select(issued_tables.c.certificate).where(issued_tables.c.id == table_id)
+    pdf: bytes | None = connection.scalar(query)
+    return pdf
+
+
+def _add_content(connection: Connection, site_id: int, table: CapacityTable) -> str:
+    content = json.dumps(table.to_dict(), sort_keys=True, separators=(",", ":"))
+    sha256 = _digest(content)
+    key = {"site_id": site_id, "sha256": sha256}
+    if connection.scalar(select(table_contents.c.sha256).filter_by(**key)) is None:
+        connection.execute(insert(table_contents), key | {"content": content})
+    return sha256
+
+
+def _table(sha256: str, content: str) -> CapacityTable:
+    if _digest(content) != sha256:
+        raise ConflictError(f"stored table {sha256[:12]} was altered; restore a backup")
+    return CapacityTable.from_dict(json.loads(content))
+
+
+def _digest(content: str) -> str:
+    return hashlib.sha256(content.encode()).hexdigest()
