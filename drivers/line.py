@@ -65,7 +65,8 @@ class Line(asyncio.Protocol, asyncio.BufferedProtocol):
         self._senders: defaultdict[SenderName, Sender] = defaultdict(Sender)
         self._owing: dict[Sender, Request] = {}  # those whose last request failed, and that request
         self._silences = 0
-        self._refusal = (0.0, "")
+        self._refusal = (0.0, "")  # until when, and why
+        self._closed = False
 
     async def exchange(self, request: Request, channel: "Channel", again: bool = False) -> bytes:
         """Send a request and give its reply, or raise DeviceError."""
@@ -108,6 +109,11 @@ class Line(asyncio.Protocol, asyncio.BufferedProtocol):
             self._senders[request.sender].failed(request.encode(self), time.monotonic(), timeout_s)
 
     def close(self) -> None:
+        """For good: a request that still waits for its turn must not take the port back."""
+        self._closed = True
+        self._hang_up()
+
+    def _hang_up(self) -> None:
         if self._transport:
             self._transport.abort()
             self._transport = None
@@ -174,7 +180,7 @@ class Line(asyncio.Protocol, asyncio.BufferedProtocol):
                 self._quiet_until = sender.quiet_until
         self._silences += 1
         if self._silences >= _SILENCES_TO_RECONNECT and self.link.scheme != "serial":
-            self.close()
+            self._hang_up()
 
     async def _open(self, timeout_s: float) -> None:
         until, refusal = self._refusal
@@ -198,6 +204,8 @@ class Line(asyncio.Protocol, asyncio.BufferedProtocol):
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         assert isinstance(transport, asyncio.Transport)
         self._transport = transport
+        if self._closed:
+            self._hang_up()
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._transport = None

@@ -1,7 +1,6 @@
 """The way to an instrument: a TCP socket or a serial port, named by a URL."""
 
 import asyncio
-import errno
 import os
 import re
 import socket
@@ -9,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 from urllib.parse import parse_qsl, unquote, urlsplit
 
-from drivers.serial_port import SettingsError, open_port
+from drivers.serial_port import open_port
 from engine.errors import InputError, UnavailableError
 
 _FORMS = "tcp://HOST:PORT, rtu+tcp://HOST:PORT or serial:///dev/ttyUSB0?baud=9600&format=8N1"
@@ -38,12 +37,16 @@ class Link:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
     @property
+    def has_parity(self) -> bool:
+        return self.format[1] != "N"
+
+    @property
     def character_s(self) -> float:
         """How long one character takes on the wire; zero on a socket."""
         if self.scheme != "serial":
             return 0.0
-        data, parity, stop = tuple(self.format)
-        return (1 + int(data) + (parity != "N") + int(stop)) / self.baud
+        data, _, stop = tuple(self.format)
+        return (1 + int(data) + self.has_parity + int(stop)) / self.baud
 
     def __str__(self) -> str:
         settings = f"?baud={self.baud}&format={self.format}" if self.scheme == "serial" else ""
@@ -91,7 +94,7 @@ async def connect(link: Link, protocol: asyncio.Protocol, timeout_s: float) -> a
             loop = asyncio.get_running_loop()
             transport, _ = await loop.create_connection(lambda: protocol, link.host, link.port)
             return transport
-    except (OSError, SettingsError, ValueError) as error:
+    except OSError as error:
         raise LinkError(f"cannot open {link.place}: {_cause(error)}") from error
 
 
@@ -105,16 +108,9 @@ async def open_link(
     return reader, asyncio.StreamWriter(transport, protocol, reader, asyncio.get_running_loop())
 
 
-def _cause(error: Exception) -> str:
+def _cause(error: OSError) -> str:
     if isinstance(error, TimeoutError):
         return "no answer"
-    if isinstance(error, SettingsError | ValueError):
-        return "the port does not take this baud rate or format"
-    number = getattr(error, "errno", None)
-    if number in (errno.EAGAIN, errno.EBUSY):
-        return "another program holds the port (a second Innage, a terminal, ModemManager?)"
-    if number == errno.EACCES:
-        return "permission denied; a serial port needs its group, usually dialout"
-    if number and not isinstance(error, socket.gaierror):
-        return os.strerror(number).lower()
+    if error.errno and not isinstance(error, socket.gaierror):
+        return os.strerror(error.errno).lower()
     return str(error)

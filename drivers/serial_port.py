@@ -4,19 +4,30 @@ import asyncio
 import errno
 import os
 import sys
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 import serial
 
 if sys.platform == "win32":
-    SettingsError = ValueError
+
+    class TermiosError(Exception):
+        """Never raised here."""
+
 else:
     import termios
 
-    SettingsError = termios.error  # no OSError, and pyserial lets it through
+    TermiosError = termios.error  # no OSError, and pyserial lets it through
 
 POLLED = sys.platform == "win32"
 _POLL_S = 0.002
+_HELD = "another program holds the port (a second Innage, a terminal, ModemManager?)"
+_CAUSES = {
+    errno.EAGAIN: _HELD,
+    errno.EBUSY: _HELD,
+    errno.EACCES: "permission denied; a serial port needs its group, usually dialout",
+    errno.EINVAL: "the port does not take this baud rate or format",
+    errno.ENOTTY: "it is not a serial port",
+}
 
 
 class SerialTransport(asyncio.Transport):
@@ -80,7 +91,7 @@ class SerialTransport(asyncio.Transport):
             return
         self.pause_reading()
         if error or discard:  # or else closing waits until the bytes have left
-            with suppress(OSError, SettingsError):
+            with suppress(OSError, TermiosError):
                 self._port.reset_output_buffer()
         self._port.close()
         self._loop.call_soon(self._protocol.connection_lost, error)
@@ -109,9 +120,35 @@ class PolledSerialTransport(SerialTransport):
 
 
 def open_port(path: str, baud: int, form: str, protocol: asyncio.Protocol) -> SerialTransport:
-    """`form` is data bits, parity and stop bits, such as 8N1."""
+    """`form` is data bits, parity and stop bits, such as 8N1. Raises OSError alone."""
     data, parity, stop = tuple(form)
-    port = serial.Serial(
-        path, baud, int(data), parity, int(stop), timeout=0, write_timeout=0, exclusive=True
-    )
+    try:
+        with ExitStack() as undoing:
+            port = serial.Serial(
+                path, baud, int(data), parity, int(stop), timeout=0, write_timeout=0, exclusive=True
+            )
+            undoing.callback(port.close)
+            if parity != "N":
+                _check_parity(port)
+            undoing.pop_all()
+    except (OSError, TermiosError, ValueError, NotImplementedError) as error:
+        if (number := _error_number(error)) is None:
+            raise
+        raise OSError(_CAUSES.get(number) or os.strerror(number).lower()) from error
     return (PolledSerialTransport if POLLED else SerialTransport)(port, protocol)
+
+
+def _check_parity(port: serial.Serial) -> None:
+    """pyserial sends parity, but turns its check off. With it on, a spoilt byte reads as NUL."""
+    if sys.platform != "win32":
+        input_flags, *others = termios.tcgetattr(port.fileno())
+        input_flags = input_flags & ~termios.IGNPAR | termios.INPCK
+        termios.tcsetattr(port.fileno(), termios.TCSANOW, [input_flags, *others])
+
+
+def _error_number(error: BaseException | None) -> int | None:
+    if isinstance(error, OSError):  # pyserial's often have none, but the error behind them has
+        return error.errno or _error_number(error.__context__)
+    if isinstance(error, ValueError | NotImplementedError):  # a baud rate that is not standard
+        return errno.EINVAL
+    return int(error.args[0]) if isinstance(error, TermiosError) else None

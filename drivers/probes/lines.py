@@ -24,11 +24,13 @@ class LineRequest:
         self, command: bytes, fits: Callable[[str], bool], hint: str, newest: bool = False
     ) -> None:
         self._command, self._fits, self._hint, self._newest = command, fits, hint, newest
-        self._mid_line = False
+        self._mid_line, self._stray = False, _STRAY
 
     def encode(self, line: Line) -> bytes:
+        # With parity, a NUL is a character that failed its check: perhaps the 2 of 25.587.
+        self._stray = b"" if line.link.has_parity else _STRAY
         # The tail of 25.587 is a number too. A listener that has heard nothing may be mid-line.
-        earlier = line.earlier.rstrip(_STRAY)
+        earlier = line.earlier.rstrip(self._stray)
         self._mid_line = earlier[-1:] not in b"\r\n" or not (earlier or self._command)
         return self._command
 
@@ -43,5 +45,6 @@ class LineRequest:
         return DeviceError(Fault.CORRUPT, f"cannot read {repr(heard[-60:])[1:]}; {self._hint}")
 
     def _lines(self, received: bytes) -> list[bytes]:
-        whole = (line.strip(_STRAY) for line in _LINE_END.split(received)[self._mid_line : -1])
-        return [line for line in whole if len(line) <= _LONGEST and line != self._command.strip()]
+        whole = _LINE_END.split(received)[self._mid_line : -1]
+        lines = (line.strip(self._stray) for line in whole)
+        return [line for line in lines if len(line) <= _LONGEST and line != self._command.strip()]

@@ -13,21 +13,28 @@ from engine.units import Dimension, unit_named
 
 # "+2.5587E+01", "T=25.6", or Fluke's "t:   25.587 C" with or without a time of day after it.
 _LINE = re.compile(
-    r"\s*(?:[A-Za-z][\w ]{0,15}[:=]\s*)?"
+    r"\s*(?:(?P<label>[A-Za-z][\w ]{0,15})[:=]\s*)?"
     r"(?P<number>[+-]?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,3})?)"
     r"\s*(?:\xc2?\xb0|deg ?)?(?P<unit>[CFKO])?"
     r"(?:\s+[0-9]{1,2}:[0-9]{2}:[0-9]{2})?\s*",
     re.ASCII,
 )
+_OWN_LABEL = re.compile(r"[tr] ?[0-9]* *|.*temp.*", re.IGNORECASE)  # R is for ohms
 _SCPI_NO_VALUE = 9.9e37  # overload; 9.91e37 is "not a number"
 _UNITS = {letter: unit_named(letter, Dimension.TEMPERATURE) for letter in "CFK"}
 _HINT = "check the probe's power, baud rate and query"
 
 
 def parse_line(line: str) -> tuple[float, str | None] | None:
-    """The number and the unit's letter, or None if the line is no measurement."""
-    match = _LINE.fullmatch(line)
-    return (float(match["number"]), match["unit"]) if match else None
+    """The number and the unit's letter, or None if the line is no temperature.
+
+    "Humidity: 45" is none: a line with no unit may bear only a temperature's label.
+    """
+    if not (match := _LINE.fullmatch(line)):
+        return None
+    if match["label"] and not match["unit"] and not _OWN_LABEL.fullmatch(match["label"]):
+        return None
+    return float(match["number"]), match["unit"]
 
 
 class Thermometer:

@@ -276,3 +276,15 @@ async def test_a_babbling_device_fills_no_memory(clock):
         with pytest.raises(DeviceError, match="fails its CRC"):
             await gauge.read()
         assert len(gauge.channel.exchanges[-1].received) <= 4096
+
+
+@pytest.mark.parametrize("wire", ["tcp", "serial"])
+async def test_a_closed_line_does_not_take_its_port_back(wire):
+    bus = ModbusBus({1: Radar(SimulatedTank())})
+    async with bus.serving(wire) as port, reader(port.url) as old:
+        old.channel.line.close()
+        with pytest.raises(DeviceError):
+            await old.read()
+        async with reader(port.url) as new:
+            assert (await values(new))["level"] == 5
+    assert bus.requests == 1

@@ -1,6 +1,9 @@
+import errno
 import os
 import resource
+import termios
 from contextlib import ExitStack
+from unittest.mock import Mock
 
 import pytest
 import serial
@@ -123,3 +126,45 @@ async def test_a_serial_port_works_beside_a_thousand_sockets():
             writer.write(b"oil")
             assert await reader.readexactly(3) == b"OIL"
             writer.close()
+
+
+@pytest.mark.parametrize(("form", "checked"), [("8N1", False), ("7E1", True)])
+async def test_parity_is_checked_where_the_link_has_it(form, checked):
+    async with PtyPort(shout) as port:
+        _, writer = await open_link(parse_link(f"{port.url}?format={form}"))
+        input_flags = termios.tcgetattr(writer.get_extra_info("serial").fileno())[0]
+        writer.close()
+    assert bool(input_flags & termios.INPCK) == checked
+
+
+async def test_a_file_is_no_serial_port(tmp_path):
+    (tmp_path / "notes").touch()
+    with pytest.raises(LinkError, match=r"notes: it is not a serial port$"):
+        await open_link(parse_link(f"serial://{tmp_path}/notes"))
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        (termios.error(errno.EINVAL, ""), "baud rate or format"),
+        (termios.error(errno.EIO, ""), "input/output error"),
+        (NotImplementedError(), "baud rate or format"),
+    ],
+)
+async def test_what_pyserial_lets_through_is_a_link_error(monkeypatch, error, words):
+    async with PtyPort(shout) as port:
+        monkeypatch.setattr(termios, "tcsetattr", Mock(side_effect=error))
+        with pytest.raises(LinkError, match=words):
+            await open_link(parse_link(port.url))
+
+
+@pytest.mark.parametrize("sent", [1, BlockingIOError()], ids=["in part", "not at all"])
+async def test_a_port_that_does_not_send_a_whole_command_is_closed(monkeypatch, sent):
+    async with PtyPort(shout) as port:
+        reader, writer = await open_link(parse_link(port.url))
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "write", Mock(side_effect=[sent]))
+            writer.write(b"oil")
+        with pytest.raises(OSError):
+            await reader.read()
+        assert writer.is_closing()

@@ -4,6 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from drivers.instrument import DeviceError
+from drivers.links import Link
 from drivers.probes.dcon import checksum, data_fields
 from drivers.probes.lines import LineRequest
 from drivers.probes.thermometer import parse_line
@@ -105,6 +106,10 @@ async def test_one_modules_late_reply_is_not_taken_for_its_neighbours(clock, tmp
         (b"t:   77.000 F 14:04:59", "", 25),
         (b"t:  298.150 K", "", 25),
         (b"T=21.5 \xc2\xb0C", "", 21.5),
+        (b"Temperature: 21.5\r\nHumidity: 45.2", "", 21.5),
+        (b"T1=21.5\r\nTime=120", "", 21.5),
+        (b"Probe 1: 21.5 C", "", 21.5),
+        (b"R=138.5055", 'sensor = "Pt100"', 100),
         (b"+2.558700E+01", "", 25.587),
         (b"77", 'reads_in = "degF"', 25),
         (b"t: 138.5055 O", 'sensor = "Pt100"', 100),
@@ -146,9 +151,16 @@ async def test_a_probe_that_sends_unasked_is_listened_to():
 @pytest.mark.parametrize(("command", "earlier"), [(b"", b""), (b"", b"25."), (b"T\r", b"\n25.")])
 def test_the_tail_of_a_line_is_not_a_number(command, earlier):
     request = LineRequest(command, parse_line, "")
-    request.encode(SimpleNamespace(earlier=earlier))
+    request.encode(SimpleNamespace(earlier=earlier, link=Link("serial")))
     assert request.replies(b"587\r\n25.6") == []
     assert request.replies(b"587\r\n25.601\r\n") == [b"25.601"]
+
+
+@pytest.mark.parametrize(("form", "expected"), [("8N1", [b"5.587"]), ("7E1", [])])
+def test_a_nul_is_noise_on_a_line_without_parity_and_a_lost_digit_with_it(form, expected):
+    request = LineRequest(b"T\r", parse_line, "")
+    request.encode(SimpleNamespace(earlier=b"", link=Link("serial", format=form)))
+    assert request.replies(b"\x005.587\r\n") == expected
 
 
 def test_fuzzed_lines_give_a_number_or_nothing():
