@@ -10,33 +10,28 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from engine.fitting.axis import Axis, Floats, Indices, Mask, pieces, sample_of
+from engine.fitting.levels import find_surface
 from engine.fitting.plan import no_shell
-from engine.fitting.search import find_shell
-from engine.fitting.surface import Surface, fit_surface, robust_scatter
+from engine.fitting.surface import LONE_DENT_M, NOISE, Surface, robust_scatter
 
-# With no neighbour to judge by, a point this near the surface is wall. Fittings stand further off.
-_LONE_DENT_M = 0.045
 _DEEPEST_DENT = 0.05  # of the radius
 _LARGEST_JUMP = 0.0015  # of the radius
-_NOISE = 4.5  # standard deviations
 _STEEPEST = 0.15  # m/m, from the wall into a dent
 _ROUGHEST = 0.05  # m/m, from a point to the median of those round it
 _NEIGHBOURS = 8
 _MOST_GROWTH = 30
-_SAMPLE, _SURFACE_SAMPLE = 12_000, 4000
+_SAMPLE = 12_000
 _DENSE = 500
 _LEVEL_M = 0.03
 _SHELF = 0.1  # of the radius: how far along and off the wall a shelf is looked for
-_LOOSEST = 0.015  # scatter, of the radius
 _LEAST_SHARE = 0.05
 
 
 def screen(xyz: Floats, seams_m: Floats) -> tuple[Mask, Axis]:
     """Which points are on the wall, and roughly where its axis is."""
     sample = sample_of(xyz, round(_SAMPLE * math.sqrt(max(len(xyz) / 1e6, 1))))
-    axis, radius_m, even = find_shell(sample)
-    surface = fit_surface(sample_of(even, _SURFACE_SAMPLE), axis, radius_m, seams_m)
-    if not surface.scatter_m < _LOOSEST * surface.radius_m:
+    surface = find_surface(sample, seams_m)
+    if not surface.is_a_shell:
         raise no_shell(sample)
     residual, azimuth = surface.residuals(sample)
     places = _unrolled(surface, azimuth, sample[:, 2])
@@ -63,14 +58,9 @@ def _nearest(known: Floats, places: Floats, count: int) -> tuple[Floats, Indices
     return np.asarray(distances), np.asarray(indices)
 
 
-def _lone_limit_m(surface: Surface) -> float:
-    return max(_NOISE * surface.scatter_m, min(_LONE_DENT_M, 0.02 * surface.radius_m))
-
-
 def _grown(surface: Surface, places: Floats, residual: Floats) -> Mask:
     """The points near the surface, and then those that continue the wall into its dents."""
-    limit = _lone_limit_m(surface)
-    wall = np.abs(residual) <= limit
+    wall = np.abs(residual) <= surface.reach_m
     doubtful = np.flatnonzero(~wall & (np.abs(residual) < _DEEPEST_DENT * surface.radius_m))
     if not len(doubtful) or not wall.any():
         return wall
@@ -80,7 +70,7 @@ def _grown(surface: Surface, places: Floats, residual: Floats) -> Mask:
     jumps = np.abs(residual[neighbours] - residual[doubtful, None])
     # Between sparse shots a dent deepens by more, but then the neighbours are on its flank.
     flank = np.maximum(residual[neighbours] * np.sign(residual[doubtful, None]), 0)
-    largest = max(_LONE_DENT_M, _LARGEST_JUMP * surface.radius_m) + flank
+    largest = max(LONE_DENT_M, _LARGEST_JUMP * surface.radius_m) + flank
     gentle = jumps <= np.minimum(_STEEPEST * distances + 2 * surface.scatter_m, largest)
     for _ in range(_MOST_GROWTH):
         # The three nearest wall points vote, so that no single stray leads on to another.
@@ -100,7 +90,7 @@ def _smooth(surface: Surface, places: Floats, residual: Floats) -> tuple[Mask, f
     around = residual[indices[:, 1:]]
     roughness = residual - np.median(around, axis=1)
     noise_m = robust_scatter(roughness)
-    allowed = _NOISE * noise_m + _ROUGHEST * distances[:, 1:].mean(axis=1)
+    allowed = NOISE * noise_m + _ROUGHEST * distances[:, 1:].mean(axis=1)
     return np.abs(roughness) <= np.maximum(allowed + _flank(around), 0.001), noise_m
 
 

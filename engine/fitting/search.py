@@ -18,16 +18,14 @@ _REACH = 0.03
 _LARGEST_RADIUS = 60
 
 
-def find_shell(xyz: Floats) -> tuple[Axis, float, Floats]:
-    """A vertical axis and a radius near the shell's, and the evenly spread points that chose them.
+def find_shell(xyz: Floats) -> tuple[Axis, float]:
+    """A vertical axis and a radius near the shell's.
 
     Seen from above, a wall piles its points on one circle, while all else spreads out. Circles
     through three random points compete on a truncated loss (MSAC: Torr and Zisserman, 2000).
     """
-    if len(xyz) > _THIN_FROM:
-        xyz = _thinned(xyz)
     middle = np.median(xyz, axis=0)
-    plan, size = xyz[:, :2] - middle[:2], _size(xyz)
+    plan, size = xyz[:, :2] - middle[:2], size_in_plan(xyz)
     centres, radii = circles_through(plan[_triples(xyz[:, 2])])
     possible = (radii > 2 * _REACH * size) & (radii < _LARGEST_RADIUS * size)
     if not possible.any():
@@ -36,17 +34,19 @@ def find_shell(xyz: Floats) -> tuple[Axis, float, Floats]:
     best = np.argsort(_loss(sample_of(plan, _JUDGES), centres, radii, size))[:_FINALISTS]
     winner = best[_loss(sample_of(plan, _FINAL_JUDGES), centres[best], radii[best], size).argmin()]
     x, y = middle[:2] + centres[winner]
-    return Axis(float(x), float(y), float(middle[2])), float(radii[winner]), xyz
+    return Axis(float(x), float(y), float(middle[2])), float(radii[winner])
 
 
-def _size(xyz: Floats) -> float:
+def size_in_plan(xyz: Floats) -> float:
     plan = xyz[:, :2] - np.median(xyz[:, :2], axis=0)
     return max(float(np.quantile(np.hypot(plan[:, 0], plan[:, 1]), 0.6)), 1e-6)
 
 
-def _thinned(xyz: Floats) -> Floats:
+def thinned(xyz: Floats) -> Floats:
     """One point to a voxel: a scanner puts most of its points on whatever is nearest to it."""
-    voxels = np.floor((xyz - np.median(xyz, axis=0)) / (_VOXEL * _size(xyz)))
+    if len(xyz) <= _THIN_FROM:
+        return xyz
+    voxels = np.floor((xyz - np.median(xyz, axis=0)) / (_VOXEL * size_in_plan(xyz)))
     keys = np.clip(voxels, -50_000, 50_000) @ np.array([1.0, 2.0**17, 2.0**34])
     first = np.unique(keys, return_index=True)[1]
     return xyz[np.sort(first)] if len(first) > _JUDGES else xyz

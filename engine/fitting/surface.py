@@ -22,6 +22,10 @@ _FEWEST_FOR_A_STEP = 6
 _USUAL_STEP_M, _LIKELY_STEP_M = 0.045, 0.25
 _ALONE = 0.75  # of a band's points
 _LARGEST_STEP = 0.15  # of the radius
+_LOOSEST = 0.015  # scatter, of the radius
+# With no neighbour to judge by, a point this near the surface is wall. Fittings stand further off.
+LONE_DENT_M = 0.045
+NOISE = 4.5  # standard deviations
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +41,15 @@ class Surface:
     leans: bool
     coefficients: Floats
     scatter_m: float
+
+    @property
+    def is_a_shell(self) -> bool:
+        return self.scatter_m < _LOOSEST * self.radius_m
+
+    @property
+    def reach_m(self) -> float:
+        """How far off the surface a point may lie, and be wall on that ground alone."""
+        return max(NOISE * self.scatter_m, min(LONE_DENT_M, 0.02 * self.radius_m))
 
     def band_of(self, z: Floats) -> Indices:
         return band_of(z, self.seams_m)
@@ -79,7 +92,7 @@ def fit_surface(xyz: Floats, axis: Axis, radius_m: float, seams_m: Floats) -> Su
         surface = _refined(surface, xyz[near], residual[near], order)
         if order == 1:
             surface = _recentred(surface)
-        surface = _stepped(surface, xyz)
+        surface = stepped(surface, xyz)
     return surface
 
 
@@ -94,7 +107,7 @@ def _refined(surface: Surface, xyz: Floats, residual: Floats, order: int) -> Sur
     z = xyz[:, 2]
     low, high = np.quantile(z, [0.15, 0.85])
     enough = len(z) >= (_POINTS_PER_TERM if order > 1 else 2) * (4 * order + 2)
-    leans = enough and high - low > _least_height_m(surface)
+    leans = enough and high - low > level_height_m(surface.radius_m)
     surface = replace(surface, order=order, leans=bool(leans), heights_m=(z.min(), z.max()))
     distance, azimuth = surface.axis.polar(xyz)
     terms = surface.terms(azimuth, z)
@@ -129,7 +142,7 @@ def _recentred(surface: Surface) -> Surface:
     )
 
 
-def _stepped(surface: Surface, xyz: Floats) -> Surface:
+def stepped(surface: Surface, xyz: Floats) -> Surface:
     """Give each band a radius of its own. One with too few points follows its neighbours."""
     if not len(surface.seams_m):
         return surface
@@ -161,9 +174,9 @@ def _step(surface: Surface, residual: Floats, z: Floats, fewest: float) -> float
     step = float(np.median(residual[apart]))
     # A level ring may be floor, roof or girder. A course's lies clear of the seams.
     low, high = np.quantile(z[apart], [0.15, 0.85])
-    clear = np.abs(surface.seams_m - (low + high) / 2).min() > _least_height_m(surface)
+    clear = np.abs(surface.seams_m - (low + high) / 2).min() > level_height_m(surface.radius_m)
     likely = clear and (abs(step) < _LIKELY_STEP_M or apart.mean() > _ALONE)
-    return step if likely or high - low > _least_height_m(surface) else None
+    return step if likely or high - low > level_height_m(surface.radius_m) else None
 
 
 def _agreeing(residual: Floats, reach_m: float, tight_m: float) -> Mask:
@@ -178,5 +191,6 @@ def _agreeing(residual: Floats, reach_m: float, tight_m: float) -> Mask:
     return agreeing if agreeing.sum() >= len(ordered) / 4 else np.zeros_like(agreeing)
 
 
-def _least_height_m(surface: Surface) -> float:
-    return min(_LEAST_HEIGHT_M, surface.radius_m / 10)
+def level_height_m(radius_m: float) -> float:
+    """Points that span less height than this lie on one level."""
+    return min(_LEAST_HEIGHT_M, radius_m / 10)

@@ -31,6 +31,33 @@ def test_a_level_ring_that_outnumbers_its_band_s_wall_is_no_course(count, z, inw
     assert fit.kept.tolist() == [True] * len(wall) + [False] * count
 
 
+@pytest.mark.parametrize("by_course", [False, True])
+@pytest.mark.parametrize(
+    "rings",
+    [[(96, 0.0, 3.0)], [(480, 10.9, -0.5)], [(70, 0.0, 0.1)], [(150, 0.0, 0.5), (150, 12.1, 0.5)]],
+    ids=["floor", "wind girder", "floor beside the shell", "floor and roof"],
+)
+def test_level_rings_that_outnumber_the_whole_wall_are_not_taken_for_it(rings, by_course):
+    shell = Shell(ovality=0.02, lean=(0.005, 0))
+    wall = np.concatenate([ring(shell, 16, level) for level in range(1, 12, 2)])
+    xyz = np.concatenate([wall, *(ring(shell, *each) for each in rings)])
+    fit = fit_shell(xyz, shell.seams if by_course else ())
+    assert radii_of(fit) == pytest.approx(10, abs=0.001)
+    assert np.flatnonzero(fit.kept).tolist() == list(range(len(wall)))
+
+
+@pytest.mark.parametrize(
+    "others",
+    [[(8, z, 9.2) for z in (1, 3, 7, 9)], [(16, 0.0, 0.5), (16, 12.0, 0.5)]],
+    ids=["a column", "floor and roof"],
+)
+def test_a_wall_shot_at_one_level_is_still_the_wall(others):
+    shell = Shell()
+    fit = fit_shell(np.concatenate([ring(shell, *each) for each in [(64, 5), *others]]))
+    assert radii_of(fit) == pytest.approx([10], abs=0.001)
+    assert np.flatnonzero(fit.kept).tolist() == list(range(64))
+
+
 def test_courses_far_out_of_line_are_fitted_with_a_warning():
     shell = Shell(step=0.2)
     wall = np.concatenate([ring(shell, 16, level) for level in range(1, 12, 2)])
