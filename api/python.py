@@ -7,8 +7,10 @@ from typing import Any
 from acquisition.calibration import tank_file
 from acquisition.config.table_source import TableSource, load_table
 from acquisition.config.toml_file import validate
-from api.documents.layout import Gauge, Language, Layout, Units, VolumeUnit, format_of
+from api.documents.layout import Language, Layout, Units, VolumeUnit, format_of
 from api.documents.tables import render_table
+from drivers.charts.options import GaugedBy
+from drivers.files.options import DecimalMark
 from drivers.points import reader
 from drivers.points.options import PointOptions
 from engine.calibration.result import Calibration
@@ -46,9 +48,20 @@ def read_points(
     swap_xy: bool = False,
     station: str | None = None,
     skip_damaged: bool = False,
+    decimal: DecimalMark | None = None,
+    worksheet: str | None = None,
 ) -> Floats:
     """A surveyor's file as rows of east, north and height, in metres."""
-    options = PointOptions(length_unit, angle_unit, columns, swap_xy, station, skip_damaged)
+    options = PointOptions(
+        length_unit=length_unit,
+        angle_unit=angle_unit,
+        columns=columns,
+        swap_xy=swap_xy,
+        station=station,
+        skip_damaged=skip_damaged,
+        decimal=decimal,
+        sheet=worksheet,
+    )
     points = reader.read_points(Path(path), options).located()
     _warn(points.warnings)
     return points.xyz
@@ -73,7 +86,7 @@ def write_table(
     *,
     units: Units = "metric",
     volume: VolumeUnit | None = None,
-    by: Gauge = "innage",
+    by: GaugedBy = "innage",
     step_m: float | None = None,
     language: Language = "en",
 ) -> None:

@@ -1,3 +1,5 @@
+"""`python -m innage`: the command line."""
+
 from api.cli.main import main
 
 if __name__ == "__main__":

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Literal, get_args
 
+from drivers.charts.options import GaugedBy
 from engine.errors import InputError
 
 Format = Literal["csv", "xlsx", "json", "pdf"]
 Units = Literal["metric", "oilfield"]
 VolumeUnit = Literal["m3", "L", "bbl", "gal", "percent"]
-Gauge = Literal["innage", "ullage"]
 Language = Literal["en", "es"]
 
 MEDIA_TYPES: dict[Format, str] = {
@@ -26,12 +26,12 @@ class Layout:
 
     units: Units = "metric"
     volume: VolumeUnit | None = None
-    by: Gauge = "innage"
+    by: GaugedBy = "innage"
     step_m: float | None = None
     language: Language = "en"
 
     def __post_init__(self) -> None:
-        choices = {"units": Units, "volume": VolumeUnit, "by": Gauge, "language": Language}
+        choices = {"units": Units, "volume": VolumeUnit, "by": GaugedBy, "language": Language}
         for name, choice in choices.items():
             given, known = getattr(self, name), get_args(choice)
             if given not in known and (name, given) != ("volume", None):

@@ -28,15 +28,14 @@ class Conditions:
     deadwood: tuple[Deadwood, ...] = ()
     roof: FloatingRoof | None = None
 
-    @property
-    def by_area(self) -> bool:
-        """API's correction by area is for upright cylinders; other shapes grow every way."""
-        return self.convention == "api" and self.shape == "vertical"
-
     def growth(self, warmer_c: float) -> float:
-        """The factor on volume for a shell this much warmer."""
+        """The factor on volume for a shell this much warmer.
+
+        API's is by area, and for upright cylinders; ISO's, and other shapes, grow every way.
+        """
         strain = self.expansion_per_c * warmer_c
-        return (1 + strain) ** 2 if self.by_area else 1 + 3 * strain
+        by_area = self.convention == "api" and self.shape == "vertical"
+        return (1 + strain) ** 2 if by_area else 1 + 3 * strain
 
 
 def build(geometry: Geometry, conditions: Conditions, particulars: Particulars) -> Calibration:

@@ -17,7 +17,7 @@ from engine.tables.capacity import CapacityTable
 Advice = Literal["keep", "recompute", "recalibrate"]
 Compared = Calibration | CapacityTable
 
-SIGNIFICANT = 1e-4  # of capacity
+_SIGNIFICANT = 1e-4  # of capacity
 _SIGNIFICANT_TILT = 0.010
 _LARGE_DEADWOOD = 1e-3  # of capacity; the standard says only "large"
 _MOVED_M = 1e-3
@@ -31,6 +31,10 @@ class Difference:
     old_m3: float
     new_m3: float
     uncertainty_m3: float | None  # of the difference, k = 2, with the two taken as independent
+
+    @property
+    def change_m3(self) -> float:
+        return self.new_m3 - self.old_m3
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,7 @@ def compare(old: Compared, new: Compared, today: date) -> Comparison:
 
 
 def _advise(old: Compared, new: Compared, largest: float, today: date) -> tuple[Advice, list[str]]:
-    differ = abs(largest) >= SIGNIFICANT
+    differ = abs(largest) >= _SIGNIFICANT
     verdict = (
         f"the tables differ by up to {abs(largest) * 100:.4f} % of capacity, "
         f"{'over' if differ else 'under'} the 0.01 % that is significant"
@@ -107,7 +111,7 @@ def _differ_by_temperature(before: CapacityTable, after: CapacityTable) -> bool:
     growth = made.growth(after.shell_temperature_c - before.shell_temperature_c)
     levels = _shared_levels(before, after)
     left_m3 = np.abs(_volumes(after, levels) - growth * _volumes(before, levels)).max()
-    return bool(left_m3 < SIGNIFICANT * before.capacity_m3)
+    return bool(left_m3 < _SIGNIFICANT * before.capacity_m3)
 
 
 def _expired(old: Compared, today: date) -> Iterator[str]:
@@ -124,7 +128,7 @@ def _changes_of_the_tank(old: Calibration, new: Calibration) -> Iterator[str]:
     top_m = min(old.model.vessel.top_m, new.model.vessel.top_m + raised_m)
     levels = np.linspace(max(raised_m, 0.0), top_m, 201)
     changes = (_bare(new, levels - raised_m, old) - _bare(old, levels, old)) / capacity_m3
-    if abs(change := changes[np.abs(changes).argmax()]) >= SIGNIFICANT:
+    if abs(change := changes[np.abs(changes).argmax()]) >= _SIGNIFICANT:
         yield f"the measured shell and bottom differ by {change * 100:+.4f} % of capacity"
     if (tilt := _tilt_change(old, new)) is not None and tilt >= _SIGNIFICANT_TILT:
         yield f"the tilt changed by {tilt * 1e3:.1f} mm/m; 10 mm/m is significant"
@@ -135,28 +139,24 @@ def _changes_of_the_tank(old: Calibration, new: Calibration) -> Iterator[str]:
 
 
 def _changes_of_conditions(old: Calibration, new: Calibration) -> Iterator[str]:
-    for name, before, after in zip(
-        ("service density", "shell temperature", "convention", "roof", "deadwood", "plates"),
-        _conditions(old),
-        _conditions(new),
-        strict=True,
-    ):
-        if before != after:
-            yield f"the {name} changed"
+    before, after = _conditions(old), _conditions(new)
+    yield from (f"the {name} changed" for name in before if before[name] != after[name])
     if (raised_m := _raised_m(old, new)) >= _MOVED_M:
         yield f"the dip point was raised by {raised_m * 1e3:.0f} mm"
 
 
-def _conditions(calibration: Calibration) -> tuple[object, ...]:
-    table = calibration.table
-    return (
-        calibration.particulars.service_density_kg_m3,
-        table.shell_temperature_c,
-        table.convention,
-        table.roof,
-        calibration.deadwood,
-        [course.plate_m for course in calibration.courses],
-    )
+def _conditions(calibration: Calibration) -> dict[str, object]:
+    table, found = calibration.table, calibration.measurements
+    return {
+        "service density": calibration.particulars.service_density_kg_m3,
+        "shell temperature": table.shell_temperature_c,
+        "convention": table.convention,
+        "shell's expansion": table.shell_expansion_per_c,
+        "correction for head": (found.head_method, found.modulus_pa),
+        "roof": table.roof,
+        "deadwood": calibration.deadwood,
+        "plates": [course.plate_m for course in calibration.courses],
+    }
 
 
 def _bare(calibration: Calibration, levels_m: Floats, basis: Calibration) -> Floats:
@@ -204,9 +204,7 @@ def _difference(before: CapacityTable, after: CapacityTable, level_m: float) -> 
 
 
 def _within_uncertainty(top: Difference) -> bool | None:
-    return (
-        None if top.uncertainty_m3 is None else abs(top.new_m3 - top.old_m3) <= top.uncertainty_m3
-    )
+    return None if top.uncertainty_m3 is None else abs(top.change_m3) <= top.uncertainty_m3
 
 
 def _volumes(table: CapacityTable, levels_m: Floats) -> Floats:

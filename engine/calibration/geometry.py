@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from engine.calibration.head import Head
 from engine.calibration.result import CourseMeasurement, Measurements
 from engine.calibration.uncertainty import Source
+from engine.errors import InputError
 from engine.shapes.vessel import Vessel
 
 
@@ -21,6 +22,15 @@ class Course:
     @property
     def top_m(self) -> float:
         return self.foot_m + self.height_m
+
+    @property
+    def wall_m(self) -> float:
+        """Plate and paint, which lie between a measurement from outside and the liquid."""
+        if self.plate_m is None:
+            raise InputError(
+                f"course {self.number} is measured from outside, so it needs its plate"
+            )
+        return self.plate_m + self.paint_m
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from itertools import pairwise
 from statistics import median
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
 from engine.calibration.result import Dose
 from engine.calibration.uncertainty import ROOT_12, Tabulated
@@ -50,6 +49,8 @@ class DosedTank:
     def volume(self, levels_m: Floats) -> Floats:
         if not self.curved:
             return np.interp(levels_m, self.breaks_m, self.volumes_m3)
+        from scipy.interpolate import CubicHermiteSpline, CubicSpline
+
         # A spline is exact for a sphere. Slopes up to three times the chords' keep it rising.
         chords = np.pad(np.diff(self.volumes_m3) / np.diff(self.breaks_m), 1, mode="edge")
         slopes = CubicSpline(self.breaks_m, self.volumes_m3)(self.breaks_m, 1)

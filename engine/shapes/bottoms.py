@@ -146,9 +146,8 @@ class Surveyed:
         shore = self.inner_radii + part * (self.outer_radii - self.inner_radii)
         start = np.where(inner < 0, shore, self.inner_radii)
         end = np.where(outer < 0, shore, self.outer_radii)
-        moments = np.maximum(inner, 0) * (2 * start + end) + np.maximum(outer, 0) * (
-            start + 2 * end
-        )
+        inner, outer = np.maximum(inner, 0), np.maximum(outer, 0)
+        moments = inner * (2 * start + end) + outer * (start + 2 * end)
         return float(self.turns @ ((end - start) * moments)) / 3
 
 

@@ -15,6 +15,7 @@ Shape = Literal["vertical", "horizontal", "sphere"]
 MILD_STEEL_PER_C = 11e-6
 # Absorbs binary rounding in unit conversions at a table's ends; far below any gauge's step.
 _ROUNDING_M = 1e-9
+_COLUMNS = ("levels_m", "volumes_m3", "uncertainties_m3")
 
 
 @dataclass(frozen=True)
@@ -124,9 +125,6 @@ class CapacityTable:
         below_m = self.levels_m[row - 1]
         part = (level_m - below_m) / (self.levels_m[row] - below_m)
         return column[row - 1] + part * (column[row] - column[row - 1])
-
-
-_COLUMNS = ("levels_m", "volumes_m3", "uncertainties_m3")
 
 
 def _alike(one: Any, other: Any) -> bool:

@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.tables.capacity import CapacityTable
 
 # Fractions serve where they misplace the level by no more than this part of one step.
-FRACTION_TOLERANCE = 0.01
+_FRACTION_TOLERANCE = 0.01
 _BEND_M = 1e-5  # the error of interpolation that is let pass, as a level
 _APART_M = 1e-5
 _ROUNDING_M = 5e-10
@@ -134,4 +134,4 @@ def in_roof_zone(table: CapacityTable, level_m: float) -> bool:
 
 
 def _alike(area_m2: float, usual_m2: float) -> bool:
-    return abs(area_m2 - usual_m2) <= FRACTION_TOLERANCE * usual_m2
+    return abs(area_m2 - usual_m2) <= _FRACTION_TOLERANCE * usual_m2

@@ -1,3 +1,5 @@
+"""The public Python names, and their page of the manual."""
+
 import doctest
 
 import pytest
@@ -32,3 +34,11 @@ def test_a_layout_that_does_not_exist_is_refused(tmp_path):
     table = innage.CapacityTable([0, 1], [0, 10])
     with pytest.raises(innage.InputError, match="units"):
         innage.write_table(table, tmp_path / "t.csv", units="imperial")
+
+
+def test_points_take_the_decimal_mark_that_their_file_does_not_show(tmp_path):
+    (tmp_path / "points.csv").write_text("x;y;z\n1,234;5,678;2,500\n")
+    with pytest.raises(innage.InputError, match="1,234"):
+        innage.read_points(tmp_path / "points.csv")
+    points = innage.read_points(tmp_path / "points.csv", decimal=",")
+    assert points.tolist() == [[1.234, 5.678, 2.5]]

@@ -1,4 +1,4 @@
-"""innage compare: two calibrations of one tank, with advice."""
+"""`innage compare`: two calibrations of one tank, with advice."""
 
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -6,9 +6,10 @@ from typing import Any
 
 import click
 
-from acquisition.calibration.tank_file import calibrate
-from acquisition.config.table_source import TableSource, is_tank_file, load_table
 from api.cli.console import figure, json_option, print_json, print_table, warn
+from api.cli.options.charts import chart_flags, chart_options
+from api.cli.table_files import open_table, refuse_idle_flags
+from drivers.charts.options import ChartOptions
 from engine.calibration.comparison import Compared, Comparison, compare
 from engine.calibration.result import Calibration
 
@@ -24,12 +25,15 @@ _ADVICE = {
 @click.argument("old", type=_FILE)
 @click.argument("new", type=_FILE)
 @json_option
-def command(old: Path, new: Path, as_json: bool) -> None:
+@chart_flags
+def command(old: Path, new: Path, as_json: bool, **chart: Any) -> None:
     """Compare two calibrations of one tank, and advise: keep, recompute or recalibrate.
 
     OLD and NEW are tank files or capacity tables. Only tank files show why they differ.
     """
-    before, after = _load(old), _load(new)
+    options = chart_options(**chart)
+    refuse_idle_flags(options, old, new)
+    before, after = _load(old, options), _load(new, options)
     names = [each.particulars.tank_id for each in (before, after) if isinstance(each, Calibration)]
     if len(set(names)) > 1:
         warn(f"these files are of different tanks, {' and '.join(names)}")
@@ -41,13 +45,8 @@ def command(old: Path, new: Path, as_json: bool) -> None:
         _print_advice(comparison)
 
 
-def _load(path: Path) -> Compared:
-    loaded: Compared
-    if is_tank_file(path):
-        loaded = calibrate(path)
-        warnings = loaded.warnings
-    else:
-        loaded, warnings = load_table(TableSource(path=path))
+def _load(path: Path, options: ChartOptions) -> Compared:
+    loaded, warnings = open_table(path, options)
     warn(*(f"{path}: {warning}" for warning in warnings))
     return loaded
 
@@ -68,7 +67,7 @@ def _document(comparison: Comparison) -> dict[str, Any]:
                 "level_m": row.level_m,
                 "old_m3": row.old_m3,
                 "new_m3": row.new_m3,
-                "difference_m3": row.new_m3 - row.old_m3,
+                "difference_m3": row.change_m3,
                 "uncertainty_m3": row.uncertainty_m3,
             }
             for row in comparison.differences
@@ -77,21 +76,13 @@ def _document(comparison: Comparison) -> dict[str, Any]:
 
 
 def _print_differences(comparison: Comparison) -> None:
+    rows = (
+        (row.level_m, row.old_m3, row.new_m3, row.change_m3, row.uncertainty_m3)
+        for row in comparison.differences
+    )
     print_table(
-        ["level, m", "old, m3", "new, m3", "difference, m3", "± m3, k = 2"],
-        (
-            [
-                figure(value, 3)
-                for value in (
-                    row.level_m,
-                    row.old_m3,
-                    row.new_m3,
-                    row.new_m3 - row.old_m3,
-                    row.uncertainty_m3,
-                )
-            ]
-            for row in comparison.differences
-        ),
+        ["level, m", "old, m³", "new, m³", "difference, m³", "± m³, k = 2"],
+        ([figure(value, 3) for value in row] for row in rows),
     )
     agreement = {True: ", within their uncertainty", False: ", beyond their uncertainty", None: ""}
     click.echo(

@@ -1,4 +1,4 @@
-"""innage table: a capacity table or a certificate, on the screen or in a file."""
+"""`innage table`: a capacity table or a certificate, on the screen or in a file."""
 
 from functools import partial
 from pathlib import Path
@@ -6,20 +6,15 @@ from typing import Any, get_args
 
 import click
 
-from acquisition.calibration.tank_file import calibrate, read_tank_file
-from acquisition.config.table_source import is_tank_file
 from api.cli.console import Quantity, json_option, print_table, warn
 from api.cli.options.charts import chart_flags, chart_options
+from api.cli.table_files import open_table, refuse_idle_flags, refuse_to_overwrite, save
 from api.documents.content import NO_BREAK, THOUSANDS, Cell, Document, Facts, Table, text_of
 from api.documents.edition import Edition
-from api.documents.layout import Gauge, Language, Layout, Units, VolumeUnit, format_of
+from api.documents.layout import Language, Layout, Units, VolumeUnit, format_of
 from api.documents.messages import translate
 from api.documents.tables import render_table
-from drivers.charts.options import ChartOptions
-from drivers.charts.reader import read_chart
-from engine.calibration.result import Calibration
-from engine.errors import InputError
-from engine.tables.capacity import CapacityTable
+from drivers.charts.options import GaugedBy
 from engine.units import Dimension
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
@@ -43,7 +38,7 @@ def _one_of(words: object) -> click.Choice[str]:
     "--units", type=_one_of(Units), default="metric", help="Oilfield: feet and inches, barrels."
 )
 @click.option("--volume", type=_one_of(VolumeUnit), help="Give volumes in this unit.")
-@click.option("--by", type=_one_of(Gauge), default="innage", help="How the table is entered.")
+@click.option("--by", type=_one_of(GaugedBy), default="innage", help="How the table is entered.")
 @click.option(
     "--step", type=Quantity(Dimension.LENGTH), help="Between entries. 1 cm or 1 in unless given."
 )
@@ -55,7 +50,7 @@ def command(
     outputs: tuple[Path, ...],
     units: Units,
     volume: VolumeUnit | None,
-    by: Gauge,
+    by: GaugedBy,
     step: float | None,
     language: Language,
     as_json: bool,
@@ -68,60 +63,19 @@ def command(
     layout = Layout(units, volume, by, step, language)
     formats = {output: format_of(output) for output in outputs}
     options = chart_options(**chart)
-    source, warnings = _open(path, options)
+    refuse_idle_flags(options, path, cure="; --units, --volume and --by lay the table out")
+    source, warnings = open_table(path, options)
     warn(*(translate(warning, language) for warning in warnings))
     for output in outputs:
-        _refuse_to_overwrite(output, path, options)
+        refuse_to_overwrite(output, path, options)
     render = partial(render_table, source, layout=layout, name=path.stem, warnings=warnings)
     for output, format in formats.items():
-        _save(output, render(format))
+        save(output, render(format))
         click.echo(f"wrote {output}", err=as_json)
     if as_json:
         click.echo(render("json"), nl=False)
     elif not outputs:
         _print(Edition(source, layout, path.stem, warnings).document())
-
-
-def _open(path: Path, options: ChartOptions) -> tuple[Calibration | CapacityTable, tuple[str, ...]]:
-    if not is_tank_file(path):
-        return read_chart(path, options)
-    if options != ChartOptions():
-        raise InputError(
-            f"{path}: a tank file states its own units and heights, so drop the flags for charts; "
-            "--units, --volume and --by lay the table out"
-        )
-    calibration = calibrate(path)
-    return calibration, calibration.warnings
-
-
-def _refuse_to_overwrite(output: Path, path: Path, options: ChartOptions) -> None:
-    """Field readings are CSV or xlsx too, and may be the only copy."""
-    if not output.exists():
-        return
-    stated = read_tank_file(path).model_dump() if is_tank_file(path) else options.fractions
-    if any(map(output.samefile, [path, *_files_named(stated)])):
-        raise InputError(f"{output}: the table is made from this file; write it to another")
-
-
-def _files_named(value: object) -> list[Path]:
-    if isinstance(value, dict):
-        value = list(value.values())
-    if isinstance(value, list | tuple):
-        return [path for item in value for path in _files_named(item)]
-    return [value] if isinstance(value, Path) and value.exists() else []
-
-
-def _save(output: Path, content: bytes) -> None:
-    """Whole or not at all: a table that is cut short would still be read as a table."""
-    draft = output.with_name(f".{output.name}.part")
-    try:
-        try:
-            draft.write_bytes(content)
-            draft.replace(output)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{output}: cannot be written: {error.strerror}") from None
 
 
 def _print(document: Document) -> None:

@@ -1,4 +1,4 @@
-"""innage tilt: a horizontal tank's tilt and roll, from a log of deliveries and levels."""
+"""`innage tilt`: a horizontal tank's tilt and roll, from a log of deliveries and levels."""
 
 import math
 from pathlib import Path
@@ -69,14 +69,14 @@ def command(
     warn(*warnings)
     if as_json:
         print_json(
-            _angle("tilt", fit.tilt)
-            | _angle("roll", fit.roll)
-            | {
+            {
+                **_angle("tilt", fit.tilt),
+                **_angle("roll", fit.roll),
                 "transfers": len(transfers),
                 "rms_m3": fit.rms_m3,
                 "stated_rms_m3": fit.stated_rms_m3,
+                "warnings": warnings,
             }
-            | {"warnings": warnings}
         )
     else:
         _print(fit, len(transfers))

@@ -1,4 +1,4 @@
-"""innage volume: volumes at levels, and levels at volumes, by a table or a tank file."""
+"""`innage volume`: volumes at levels, and levels at volumes, by a table or a tank file."""
 
 import re
 from dataclasses import replace
@@ -10,26 +10,39 @@ import click
 from acquisition.config.table_source import is_tank_file
 from api.cli.console import Quantity, figure, json_option, print_json, print_table, warn
 from api.cli.options.charts import chart_flags, chart_options
+from api.cli.table_files import refuse_idle_flags
 from drivers.charts.options import ChartOptions
 from drivers.charts.reader import NoReferenceHeightError, read_chart
 from engine.errors import InputError, OutOfRangeError
 from engine.tables.capacity import CapacityTable
+from engine.tables.grid import in_roof_zone
 from engine.units import BARREL_M3, GALLON_M3, INCH_M, Dimension
 
-# A row's key, its heading, what divides it, and its decimals.
+
+class _Column(NamedTuple):
+    key: str
+    heading: str
+    unit_si: float
+    decimals: int
+
+    def cell(self, row: dict[str, float | None]) -> str:
+        value = row[self.key]
+        return figure(None if value is None else value / self.unit_si, self.decimals)
+
+
 _COLUMNS = {
     "metric": [
-        ("level_m", "level, m", 1.0, 4),
-        ("ullage_m", "ullage, m", 1.0, 4),
-        ("volume_m3", "volume, m³", 1.0, 5),
-        ("uncertainty_m3", "± m³, k = 2", 1.0, 3),
+        _Column("level_m", "level, m", 1.0, 4),
+        _Column("ullage_m", "ullage, m", 1.0, 4),
+        _Column("volume_m3", "volume, m³", 1.0, 5),
+        _Column("uncertainty_m3", "± m³, k = 2", 1.0, 3),
     ],
     "oilfield": [
-        ("level_m", "level, in", INCH_M, 3),
-        ("ullage_m", "ullage, in", INCH_M, 3),
-        ("volume_m3", "volume, bbl", BARREL_M3, 3),
-        ("volume_m3", "volume, gal", GALLON_M3, 1),
-        ("uncertainty_m3", "± bbl, k = 2", BARREL_M3, 2),
+        _Column("level_m", "level, in", INCH_M, 3),
+        _Column("ullage_m", "ullage, in", INCH_M, 3),
+        _Column("volume_m3", "volume, bbl", BARREL_M3, 3),
+        _Column("volume_m3", "volume, gal", GALLON_M3, 1),
+        _Column("uncertainty_m3", "± bbl, k = 2", BARREL_M3, 2),
     ],
 }
 
@@ -88,7 +101,8 @@ def command(
     if not readings and not volumes:
         raise click.UsageError('Give a LEVEL such as "1528 mm", or --volume.')
     options = chart_options(**chart)
-    opened = _open_tank(path, options) if is_tank_file(path) else _open_chart(path, options, ullage)
+    refuse_idle_flags(options, path)
+    opened = _open_tank(path) if is_tank_file(path) else _open_chart(path, options, ullage)
     height_m = opened.table.reference_height_m
     warn(*opened.warnings)
     if ullage and height_m is None:
@@ -98,11 +112,10 @@ def command(
     found = [_at_reading(path, opened, reading, datum_m) for reading in readings]
     found += [(opened.lookup.level_at(volume_m3), volume_m3) for volume_m3 in volumes]
     rows = [_row(opened, *pair) for pair in found]
-    roof = opened.table.roof
     inexact = [
         f"at {level_m:.4f} m the roof is neither landed nor afloat: the volume is not exact"
         for level_m, _ in found
-        if roof and roof.level_a_m < level_m < roof.level_b_m
+        if in_roof_zone(opened.table, level_m)
     ]
     warn(*inexact)
     if as_json:
@@ -111,12 +124,10 @@ def command(
         _print(rows, units)
 
 
-def _open_tank(path: Path, options: ChartOptions) -> _Opened:
+def _open_tank(path: Path) -> _Opened:
     from acquisition.calibration.tank_file import calibrate
     from engine.calibration.exact import ExactTable
 
-    if options != ChartOptions():
-        raise InputError(f"{path}: a tank file states its own units and heights; drop those flags")
     calibration = calibrate(path)
     return _Opened(ExactTable(calibration), calibration.table, calibration.warnings)
 
@@ -160,16 +171,8 @@ def _row(opened: _Opened, level_m: float, volume_m3: float) -> dict[str, float |
 
 
 def _print(rows: list[dict[str, float | None]], units: str) -> None:
-    shown = [
-        column for column in _COLUMNS[units] if any(row[column[0]] is not None for row in rows)
-    ]
+    shown = [each for each in _COLUMNS[units] if any(row[each.key] is not None for row in rows)]
     print_table(
-        [heading for _, heading, _, _ in shown],
-        [
-            [
-                figure((value := row[key]) and value / per, decimals)
-                for key, _, per, decimals in shown
-            ]
-            for row in rows
-        ],
+        [column.heading for column in shown],
+        [[column.cell(row) for column in shown] for row in rows],
     )

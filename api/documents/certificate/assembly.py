@@ -45,7 +45,7 @@ def table_document(name: str, warnings: list[str], grid: Grid, words: Wording) -
     """It says nothing of how the table was measured, and so is no certificate."""
     table, title = grid.table, words.say("Capacity table")
     tank = words.say("Tank {id}", id=name) if name else ""
-    curved = table.shape in ("horizontal", "sphere")
+    curved = table.shape not in (None, "vertical")
     bands = [] if curved else grid.bands([(table.levels_m[0], table.levels_m[-1])])
     particulars: list[Block] = [
         front_page.headline(table, words),

@@ -115,7 +115,7 @@ def _method(calibration: Calibration, words: Wording) -> Items:
     found, stated, say = calibration.measurements, calibration.particulars, words.say
     shape, bottom = calibration.table.shape, found.bottom_method
     items = known(
-        (say("Shape"), shape and say(terms.SHAPES[shape])),
+        (say("Shape"), shape and say(terms.SHAPES.get(shape, shape))),
         (say("Nominal height"), words.level(found.nominal_height_m)),
         (say("Nominal diameter"), words.level(found.nominal_diameter_m)),
         *((_size_name(size, words), _size(size, words)) for size in found.sizes),
@@ -140,7 +140,9 @@ def _method(calibration: Calibration, words: Wording) -> Items:
 def _conditions(calibration: Calibration, words: Wording) -> Items:
     found, stated, say = calibration.measurements, calibration.particulars, words.say
     corrected = calibration.model.head is not None and found.head_method
-    roof = stated.roof_kind and say(terms.ROOFS[stated.roof_kind])
+    roof = say("No floating roof") if calibration.table.shape == "vertical" else None
+    if stated.roof_kind:
+        roof = say(terms.ROOFS[stated.roof_kind])
     # Reference heights stand with their dip points.
     table = replace(calibration.table, reference_height_m=None)
     return [
@@ -155,9 +157,7 @@ def _conditions(calibration: Calibration, words: Wording) -> Items:
             (say("Temperature factor applied"), FACTOR(calibration.model.temperature_factor)),
         ),
         *table_conditions(table, words),
-        *known(
-            (say("Roof"), roof or (table.shape == "vertical" and say("No floating roof")) or "")
-        ),
+        *known((say("Roof"), roof)),
     ]
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from api.documents.palette import GREY, NAVY, RULE
 from api.documents.wording import Wording
 from engine.calibration.result import Axis, FloorPlan, Ring
 from engine.shapes.vessel import Floats
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
 
 RINGS_ABREAST = 4
 
-_NAVY, _GREY, _RULE = "#1F3A5F", "#56606B", "#C3CAD3"
 _WIDTH_IN = 7.0
 _TEXT = 7
 _MOST_DOTS = 2000
@@ -37,7 +37,7 @@ def unrolled_shell(rings: Sequence[Ring], words: Wording) -> bytes:
         colours = _diverging(deviations, words)
         size = 30 if len(deviations) < 400 else 12
         shown = axes.scatter(
-            bearings, heights, size, deviations, edgecolors=_GREY, lw=0.3, clip_on=False, **colours
+            bearings, heights, size, deviations, edgecolors=GREY, lw=0.3, clip_on=False, **colours
         )
     else:
         across = min(round(math.sqrt(len(deviations) / 2)), 180)
@@ -63,7 +63,7 @@ def ring_plans(rings: Sequence[Ring], scale_m: float, words: Wording) -> bytes:
         centre = ((column + 0.5) * across, 1.35)
         _ring(axes, centre, ring, scale_m)
         _label_ring(axes, centre, ring, words)
-        axes.text(centre[0] + 0.85, 0.1, scale, fontsize=_TEXT - 1.5, color=_GREY)
+        axes.text(centre[0] + 0.85, 0.1, scale, fontsize=_TEXT - 1.5, color=GREY)
     return _png(figure)
 
 
@@ -87,8 +87,8 @@ def axis_views(axis: Axis, words: Wording) -> bytes:
     ]
     for left, across, up, x_label, y_label in views:
         axes = figure.add_axes((left, 0.17, 0.25, 0.7))
-        axes.axvline(0, color=_GREY, lw=0.6, ls="--")
-        axes.plot(across, up, "o-", color=_NAVY, ms=3, lw=0.9)
+        axes.axvline(0, color=GREY, lw=0.6, ls="--")
+        axes.plot(across, up, "o-", color=NAVY, ms=3, lw=0.9)
         axes.set(xlim=(-reach, reach), ylim=(-reach, reach) if up is y else (0, None))
         axes.set_title(say("Plan") if up is y else say("Elevation"), fontsize=_TEXT + 1)
         _dress(axes, x_label, y_label)
@@ -109,7 +109,7 @@ def floor_plan(floor: FloorPlan, words: Wording) -> bytes:
     else:
         shown = axes.scatter(x, y, 20, levels, cmap="cividis")
     radius = floor.radius_m / length.unit.scale
-    axes.plot(radius * np.sin(_CIRCLE), radius * np.cos(_CIRCLE), color=_NAVY, lw=1.2)
+    axes.plot(radius * np.sin(_CIRCLE), radius * np.cos(_CIRCLE), color=NAVY, lw=1.2)
     axes.set(xlim=(-1.06 * radius, 1.06 * radius), ylim=(-1.06 * radius, 1.06 * radius))
     _dress(axes, length.heading("x"), length.heading("y"))
     _colour_bar(figure, shown, 0.7, words.gap.heading(words.say("Level")))
@@ -121,31 +121,31 @@ def _ring(axes: "Axes", centre: tuple[float, float], ring: Ring, scale_m: float)
         x, y = centre[0] + radii * np.sin(bearings), centre[1] + radii * np.cos(bearings)
         axes.plot(x, y, style, **look)
 
-    plot(_CIRCLE, 1.0, "-", c=_GREY, lw=0.5)
+    plot(_CIRCLE, 1.0, "-", c=GREY, lw=0.5)
     for radius in (1 - _SWING, 1 + _SWING):
-        plot(_CIRCLE, radius, "--", c=_RULE, lw=0.6)
+        plot(_CIRCLE, radius, "--", c=RULE, lw=0.6)
     bearings = np.array(ring.bearings_rad) % math.tau
     order = np.argsort(bearings)[:: math.ceil(len(bearings) / _MOST_DOTS)]
     bearings, radii = bearings[order], 1 + _SWING * np.array(ring.deviations_m)[order] / scale_m
     if len(order) > 100:
-        plot(bearings, radii, "o", c=_NAVY, ms=0.9, mew=0)
+        plot(bearings, radii, "o", c=NAVY, ms=0.9, mew=0)
         return
-    plot(bearings, radii, "o", c=_NAVY, ms=2.8, mew=0)
+    plot(bearings, radii, "o", c=NAVY, ms=2.8, mew=0)
     # An outline across a wide gap would show a wall that nobody measured.
     if np.diff(bearings, append=bearings[0] + math.tau).max() <= _WIDEST_GAP_RAD:
-        plot(_CIRCLE, np.interp(_CIRCLE, bearings, radii, period=math.tau), "-", c=_NAVY, lw=0.9)
+        plot(_CIRCLE, np.interp(_CIRCLE, bearings, radii, period=math.tau), "-", c=NAVY, lw=0.9)
 
 
 def _label_ring(axes: "Axes", centre: tuple[float, float], ring: Ring, words: Wording) -> None:
     x, y = centre
     title = f"{words.say('Course {n}', n=ring.course)} · {words.level(ring.height_m)}"
-    axes.text(x, y + 1.45, title, ha="center", fontsize=_TEXT, color=_NAVY, weight="bold")
+    axes.text(x, y + 1.45, title, ha="center", fontsize=_TEXT, color=NAVY, weight="bold")
     lines = [
         f"R {words.length.finer(1)(ring.radius_m)}",
         f"rms {words.gap(float(np.sqrt(np.mean(np.square(ring.deviations_m)))))}",
         f"n = {len(ring.deviations_m)}",
     ]
-    axes.text(x, y, "\n".join(lines), ha="center", va="center", fontsize=_TEXT - 1, color=_GREY)
+    axes.text(x, y, "\n".join(lines), ha="center", va="center", fontsize=_TEXT - 1, color=GREY)
 
 
 def _figure(height_in: float) -> "Figure":
@@ -163,17 +163,17 @@ def _diverging(deviations: Floats, words: Wording) -> dict[str, Any]:
 def _dress(axes: "Axes", x_label: str, y_label: str) -> None:
     axes.set_xlabel(x_label, fontsize=_TEXT, labelpad=2)
     axes.set_ylabel(y_label, fontsize=_TEXT, labelpad=2)
-    axes.tick_params(labelsize=_TEXT, colors=_GREY, length=2)
-    axes.grid(color=_RULE, lw=0.4)
+    axes.tick_params(labelsize=_TEXT, colors=GREY, length=2)
+    axes.grid(color=RULE, lw=0.4)
     axes.set_axisbelow(True)
-    axes.spines[:].set_color(_RULE)
+    axes.spines[:].set_color(RULE)
 
 
 def _colour_bar(figure: "Figure", shown: Any, left: float, label: str) -> None:
     bar = figure.colorbar(shown, figure.add_axes((left, 0.14, 0.015, 0.83)))
     bar.set_label(label, fontsize=_TEXT)
-    bar.ax.tick_params(labelsize=_TEXT, colors=_GREY, length=2)
-    bar.ax.spines[:].set_color(_RULE)
+    bar.ax.tick_params(labelsize=_TEXT, colors=GREY, length=2)
+    bar.ax.spines[:].set_color(RULE)
 
 
 def _png(figure: "Figure") -> bytes:

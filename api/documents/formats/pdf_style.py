@@ -11,13 +11,14 @@ from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import Paragraph
 
+from api.documents import palette
 from api.documents.content import NO_BREAK, THOUSANDS, Cell, text_of
 
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 
-NAVY = HexColor("#1F3A5F")
-GREY = HexColor("#56606B")
-RULE = HexColor("#C3CAD3")
+NAVY = HexColor(palette.NAVY)
+GREY = HexColor(palette.GREY)
+RULE = HexColor(palette.RULE)
 TINT = HexColor("#F0F3F7")
 AMBER = HexColor("#B45F06")
 AMBER_TINT = HexColor("#FDF3E1")

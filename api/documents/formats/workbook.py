@@ -24,6 +24,7 @@ from api.documents.content import (
     printable,
     text_of,
 )
+from api.documents.palette import NAVY
 
 _WIDEST_COLUMN = 60
 _LONGEST_LINE = 120
@@ -47,13 +48,14 @@ def write_workbook(document: Document, records: Table, *, records_first: bool) -
 
 
 def _styles() -> list[NamedStyle]:
+    navy = NAVY.removeprefix("#")
     return [
-        NamedStyle("title", Font(name="Calibri", size=14, bold=True, color="1F3A5F")),
+        NamedStyle("title", Font(name="Calibri", size=14, bold=True, color=navy)),
         NamedStyle("strong", Font(name="Calibri", size=11, bold=True)),
         NamedStyle(
             "heading",
             Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
-            PatternFill("solid", fgColor="1F3A5F"),
+            PatternFill("solid", fgColor=navy),
             alignment=Alignment(horizontal="center", vertical="center", wrap_text=True),
         ),
     ]

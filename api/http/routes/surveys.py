@@ -12,12 +12,13 @@ from starlette.requests import ClientDisconnect
 from acquisition.config.values import Length
 from acquisition.surveys import finishing
 from acquisition.surveys.job import Job, State
-from api.documents.layout import Format, Gauge, Language, Layout, Units, VolumeUnit
+from api.documents.layout import Format, Language, Layout, Units, VolumeUnit
 from api.documents.tables import render_table
 from api.http.context import Id, Operator, ServiceDep
 from api.http.downloads import attachment, download
 from api.http.surveys import fit_views, requests, views
 from api.http.surveys.export import export_csv, export_gsi
+from drivers.charts.options import GaugedBy
 from engine.errors import ConflictError, InputError
 
 router = APIRouter(tags=["surveys"])
@@ -204,7 +205,7 @@ async def survey_certificate(
     language: Language | None = None,
     units: Units = "metric",
     volume: VolumeUnit | None = None,
-    by: Gauge = "innage",
+    by: GaugedBy = "innage",
     step: Length | None = None,
 ) -> Response:
     """A finished survey's certificate, or in another format its table."""

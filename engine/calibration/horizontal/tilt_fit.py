@@ -15,15 +15,14 @@ from scipy.linalg import cholesky_banded, solve_banded
 from scipy.optimize import brentq, least_squares
 
 from engine.calibration.model import Deadwood
+from engine.calibration.uncertainty import COVERAGE
 from engine.errors import InputError
 from engine.shapes.horizontal import HorizontalTank
 from engine.shapes.vessel import Floats
 
-FEWEST_TRANSFERS = 4
-MOST_TRANSFERS = 20_000
-
+_FEWEST_TRANSFERS = 4
+_MOST_TRANSFERS = 20_000
 _LIMIT_RAD = math.radians(45)
-_COVERAGE = 2.0
 _ODD_SIGMAS = 5.0
 _POOR_SCATTER = 3.0
 _NARROW_RANGE = 0.3  # of the tank's height
@@ -71,10 +70,10 @@ def fit_tilt(
     precision: Precision,
     deadwood: Sequence[Deadwood] = (),
 ) -> TiltFit:
-    if not FEWEST_TRANSFERS <= len(transfers) <= MOST_TRANSFERS:
+    if not _FEWEST_TRANSFERS <= len(transfers) <= _MOST_TRANSFERS:
         raise InputError(
             f"the log has {len(transfers)} transfers; "
-            f"from {FEWEST_TRANSFERS} to {MOST_TRANSFERS:,} are needed"
+            f"from {_FEWEST_TRANSFERS} to {_MOST_TRANSFERS:,} are needed"
         )
     log = _Log(tank, transfers, precision, deadwood)
     starts = [np.array([tilt_rad, 1e-3]) for tilt_rad in (0.02, -0.02, 0.2)]
@@ -82,7 +81,7 @@ def fit_tilt(
     log.weigh(_best(log, starts)[0][1])
     (chi_square, best), *others = _best(log, starts)
     scatter = max(1.0, math.sqrt(chi_square / (len(transfers) - 2)))
-    ceiling = chi_square + (_COVERAGE * scatter) ** 2
+    ceiling = chi_square + (COVERAGE * scatter) ** 2
     alike = [best, *(angles for cost, angles in others if cost < ceiling)]
     if best[0] < 0:
         # Where both fit, trust the tank file about which end is low.
@@ -103,14 +102,16 @@ def fit_tilt(
 
 
 class _Log:
+    """The transfers, and how far a tank at given angles misses each."""
+
     def __init__(
         self,
         tank: HorizontalTank,
         transfers: Sequence[Transfer],
-        u: Precision,
+        precision: Precision,
         deadwood: Sequence[Deadwood],
     ) -> None:
-        self.tank, self.precision = tank, u
+        self.tank, self.precision = tank, precision
         before, after, self.metered_m3, self.follows = np.array(transfers, dtype=float).T
         self.levels_m = np.concatenate([before, after])
         fittings = (item.volume(after) - item.volume(before) for item in deadwood)
@@ -121,11 +122,10 @@ class _Log:
         return self._changes(self._leaning(angles)) - self._shell_m3
 
     def weigh(self, angles: Floats) -> None:
+        """Set the transfers' covariance, from what a reading's error is worth at these angles."""
         tank, u = self._leaning(angles), self.precision
-        per_reading = tank.volume(self.levels_m + u.level_m) - tank.volume(
-            self.levels_m - u.level_m
-        )
-        before, after = np.split(np.maximum(per_reading / 2, 1e-7 * tank.capacity_m3), 2)
+        below, above = (tank.volume(self.levels_m + side * u.level_m) for side in (-1, 1))
+        before, after = np.split(np.maximum((above - below) / 2, 1e-7 * tank.capacity_m3), 2)
         variances = before**2 + after**2 + (u.meter * self.metered_m3) ** 2
         shared = np.append(-after[:-1] * before[1:] * self.follows[1:], 0.0)
         self.sigmas_m3 = np.sqrt(variances)

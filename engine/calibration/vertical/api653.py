@@ -33,9 +33,10 @@ def roundness(rings: Sequence[Ring], diameter_m: float) -> list[ShellCheck]:
 
 
 def failures(checks: Sequence[ShellCheck]) -> list[str]:
-    return [
-        f"{f'course {check.course} is out of round' if check.course else 'the shell leans'} by "
-        f"{check.measured_m * 1e3:.0f} mm; API 653 allows {check.limit_m * 1e3:.0f} mm"
-        for check in checks
-        if not check.passed
-    ]
+    return [_failure(check) for check in checks if not check.passed]
+
+
+def _failure(check: ShellCheck) -> str:
+    fault = f"course {check.course} is out of round" if check.course else "the shell leans"
+    measured_mm, limit_mm = check.measured_m * 1e3, check.limit_m * 1e3
+    return f"{fault} by {measured_mm:.0f} mm; API 653 allows {limit_mm:.0f} mm"

@@ -10,10 +10,8 @@ from engine.calibration.geometry import Course
 from engine.calibration.result import Axis, CourseMeasurement, Ring
 from engine.calibration.uncertainty import U_DRAWN_THICKNESS_M
 from engine.calibration.vertical.shell import DiameterError, Finding, combined
-from engine.calibration.vertical.strapping import wall_m
 from engine.errors import InputError
 from engine.fitting.axis import Indices
-from engine.fitting.shell import fit_shell
 from engine.shapes.vessel import Floats
 from engine.survey.plan import fewest_points
 
@@ -51,6 +49,8 @@ class SurveyedShell:
     def __init__(
         self, wall: Floats, courses: Sequence[Course], base_z_m: float, outside: bool = False
     ) -> None:
+        from engine.fitting.shell import fit_shell  # it loads SciPy, which other methods spare
+
         self._wall, self._courses, self._base_z_m = wall, courses, base_z_m
         self._outside = outside
         self._fit = fit_shell(wall, [base_z_m + course.foot_m for course in courses[1:]])
@@ -70,7 +70,7 @@ class SurveyedShell:
         place = self._places[course.number]
         partition = self._fit.partitions[place]
         fitted_m = 2 * math.sqrt(partition.area_m2 / math.pi)
-        taken_m = wall_m(course) if self._outside else 0.0
+        taken_m = course.wall_m if self._outside else 0.0
         additive_m = rangefinder.additive_m * self._squareness(self._wall[self._members(course)])
         errors = [
             DiameterError("instrument", 2 * additive_m, shared=True),

@@ -7,8 +7,6 @@ from itertools import pairwise
 from statistics import fmean
 
 import numpy as np
-from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
-from scipy.spatial import QhullError
 
 from engine.calibration.result import FloorPlan
 from engine.errors import InputError
@@ -89,8 +87,8 @@ def surveyed_floor(points: Floats, radius_m: float, dip_height_m: float) -> Floo
         [np.outer(np.sin(bearings), radii).ravel(), np.outer(np.cos(bearings), radii).ravel()]
     )
     xy, cone = kept[:, :2], _cone(kept, np.ones(len(kept)))
-    heights = cone(grid) + _interpolated(xy, kept[:, 2] - cone(xy), grid)
-    heights = heights.reshape(_GRID_SECTORS, -1)
+    ripples, gap_m = _interpolated(xy, kept[:, 2] - cone(xy), grid)
+    heights = (cone(grid) + ripples).reshape(_GRID_SECTORS, -1)
     surface = Surveyed(
         np.tile(radii[:-1], _GRID_SECTORS),
         np.tile(radii[1:], _GRID_SECTORS),
@@ -100,7 +98,7 @@ def surveyed_floor(points: Floats, radius_m: float, dip_height_m: float) -> Floo
     )
     x_m, y_m, levels_m = map(tuple, (kept - (0, 0, dip_height_m)).T.tolist())
     warnings = [
-        *_gap_faults(xy, grid),
+        *_gap_faults(gap_m, radius_m),
         *_left_out(outside, len(inside) - len(kept)),
         *_edge_faults(float(heights[:, -1].mean())),
     ]
@@ -154,19 +152,26 @@ def _on_the_floor(points: Floats) -> Mask:
     return np.asarray(off_m <= max(_LEAST_OBSTACLE_M, _OBSTACLE_DEVIATIONS * np.median(off_m)))
 
 
-def _interpolated(xy: Floats, values: Floats, grid: Floats) -> Floats:
+def _interpolated(xy: Floats, values: Floats, grid: Floats) -> tuple[Floats, float]:
+    """Linear between the points and level beyond them; and the grid's widest gap to a point."""
+    from scipy.spatial import Delaunay, KDTree, QhullError
+
     try:
-        between = LinearNDInterpolator(xy, values)(grid)
+        mesh = Delaunay(xy)
     except QhullError:
         raise InputError("the floor's points lie on one line; shoot along more radii") from None
-    return np.where(np.isnan(between), NearestNDInterpolator(xy, values)(grid), between)
+    triangles = mesh.find_simplex(grid)
+    transforms = mesh.transform[triangles]
+    first_two = np.einsum("nij,nj->ni", transforms[:, :2], grid - transforms[:, 2])
+    corner_weights = np.column_stack([first_two, 1 - first_two.sum(axis=1)])
+    between = np.sum(corner_weights * values[mesh.simplices[triangles]], axis=1)
+    gaps_m, nearest = KDTree(xy).query(grid)
+    return np.where(triangles < 0, values[nearest], between), float(np.max(gaps_m))
 
 
-def _gap_faults(xy: Floats, grid: Floats) -> list[str]:
-    nearest = NearestNDInterpolator(xy, xy)(grid)
-    gap_m = float(np.linalg.norm(nearest - grid, axis=1).max())
+def _gap_faults(gap_m: float, radius_m: float) -> list[str]:
     # As far as the wall can be from radii 45° apart, with their steps of 3 m.
-    allowed_m = math.hypot(float(grid.max()) * 2 * math.sin(math.pi / 16), _WIDEST_STEP_M / 2)
+    allowed_m = math.hypot(2 * radius_m * math.sin(math.pi / 16), _WIDEST_STEP_M / 2)
     if gap_m <= max(allowed_m, _WIDEST_STEP_M):
         return []
     return [f"parts of the floor lie {gap_m:.1f} m from its nearest point; shoot more of it"]

@@ -10,13 +10,12 @@ from engine.calibration.geometry import Course
 from engine.calibration.result import Axis, Ring
 from engine.calibration.uncertainty import ROOT_12
 from engine.calibration.vertical.shell import DiameterError, Finding
-from engine.calibration.vertical.strapping import Job, Seams, Strap, from_outside, wall_m
+from engine.calibration.vertical.strapping import ROUNDING_M, Job, Seams, Strap, from_outside
 from engine.errors import InputError
 from engine.shapes.vessel import Floats
 
 _FEWEST_STATIONS = ((15, 8), (30, 12), (50, 16), (70, 20), (85, 24), (100, 30), (math.inf, 36))
 _REPEAT_TOLERANCE_M = 1e-3
-_ROUNDING_M = 1e-9
 _SETS_PER_COURSE = 2
 _STATIONS_FOR_A_CENTRE = 3
 _ODD_OFFSET_M = 0.1
@@ -63,7 +62,7 @@ class ReferenceLine:
             faults += [
                 f"station {station + 1}: the reference offset moved by "
                 f"{drifts[station] * 1e3:.1f} mm, over the 1 mm allowed"
-                for station in np.flatnonzero(drifts > _REPEAT_TOLERANCE_M + _ROUNDING_M)
+                for station in np.flatnonzero(drifts > _REPEAT_TOLERANCE_M + ROUNDING_M)
             ]
         return faults
 
@@ -71,15 +70,13 @@ class ReferenceLine:
         outward = np.array([self._outward(each.offsets_m, each.name) for each in sets])
         outside_m = self.strap.mean_m + 2 * math.pi * float(outward.mean())
         if self.inside:
-            outside_m += 2 * math.pi * (wall_m(course) - wall_m(self.course))
+            outside_m += 2 * math.pi * (course.wall_m - self.course.wall_m)
         obstacles_m = self.strap.obstacles_m
         if self.seams:
             obstacles_m += self.seams.lift_m(self.strap.mean_m / math.pi)
         radius_m = (self.strap.mean_m - obstacles_m) / (2 * math.pi)
-        rings = [
-            self._ring(course, each, radius_m - wall_m(self.course if self.inside else course))
-            for each in sets
-        ]
+        wall_m = self.course.wall_m if self.inside else course.wall_m
+        rings = [self._ring(course, each, radius_m - wall_m) for each in sets]
         return from_outside(
             course,
             job,
@@ -119,10 +116,10 @@ class ReferenceLine:
     def _centre(self, outward: Floats) -> tuple[float, float]:
         if len(outward) < _STATIONS_FOR_A_CENTRE:
             return 0.0, 0.0
-        bearings, weight = self._bearings_rad, 2 / len(outward)
-        return weight * float(outward @ np.sin(bearings)), weight * float(
-            outward @ np.cos(bearings)
-        )
+        # The first harmonic of the wall's offsets is the shift of its centre.
+        harmonic = 2 * outward / len(outward)
+        bearings = self._bearings_rad
+        return float(harmonic @ np.sin(bearings)), float(harmonic @ np.cos(bearings))
 
     def _ring(self, course: Course, offsets: OffsetSet, reference_radius_m: float) -> Ring:
         outward, bearings = self._outward(offsets.offsets_m, offsets.name), self._bearings_rad

@@ -11,12 +11,11 @@ from engine.calibration.head import STEEL_MODULUS_PA, stretch_m
 from engine.calibration.result import CourseMeasurement, Method, Ring
 from engine.calibration.uncertainty import COVERAGE, ROOT_12, U_DRAWN_THICKNESS_M
 from engine.calibration.vertical.shell import DiameterError, Finding, combined
-from engine.errors import InputError
 
+ROUNDING_M = 1e-9  # keeps a reading that is just at its tolerance within it
 _LEVELS_PER_COURSE = 3
 _REPEAT_TOLERANCES_M = ((25, 0.002), (50, 0.003), (100, 0.005), (200, 0.006), (math.inf, 0.008))
 _TAPE_JOINT_M = 1e-3
-_ROUNDING_M = 1e-9
 _ODD_LEVEL = 0.003  # of the circumference
 
 
@@ -86,7 +85,7 @@ class Strap:
     def faults(self) -> list[str]:
         spread_m = max(self.readings_m) - min(self.readings_m)
         tolerance_m = repeat_tolerance_m(self.mean_m)
-        if spread_m <= tolerance_m + _ROUNDING_M:
+        if spread_m <= tolerance_m + ROUNDING_M:
             return []
         return [
             f"{self.name}: repeated circumferences differ by {spread_m * 1e3:.1f} mm, "
@@ -135,13 +134,6 @@ def strapped(course: Course, straps: Sequence[Strap], seams: Seams | None, job: 
     )
 
 
-def wall_m(course: Course) -> float:
-    """Plate and paint, which lie between a measurement from outside and the liquid."""
-    if course.plate_m is None:
-        raise InputError(f"course {course.number} is measured from outside, so it needs its plate")
-    return course.plate_m + course.paint_m
-
-
 def from_outside(
     course: Course,
     job: Job,
@@ -155,7 +147,7 @@ def from_outside(
     rings: Sequence[Ring] = (),
 ) -> Finding:
     """Reduce a course's mean outside circumference, in the order of ISO 7507-1, 16.1."""
-    plate_and_paint_m = 2 * math.pi * wall_m(course)
+    plate_and_paint_m = 2 * math.pi * course.wall_m
     inside_m = outside_m - obstacles_m - plate_and_paint_m
     head_m = job.liquid_height_m - (course.foot_m + course.height_m / 2)
     stretched_m = 0.0

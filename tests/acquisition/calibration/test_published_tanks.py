@@ -2,6 +2,8 @@
 
 import math
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -12,7 +14,7 @@ from acquisition.config.toml_file import read_toml
 from engine.calibration.builder import build
 from engine.calibration.head import head_constant_m2
 from engine.fitting.shell import fit_shell
-from tests.support.programs import EXAMPLES
+from tests.support.programs import EXAMPLES, ROOT
 from tests.support.tank_files import calibrated, warned
 
 T3_DIAMETERS_MM = [13363, 13370, 13380, 13377, 13372, 13367, 13374, 13368, 13347]
@@ -165,3 +167,14 @@ def test_an_examples_table_follows_its_model_after_pickling(name):
         assert np.abs(np.array(table.levels_m) - break_m).min() < 1e-8
     root_sum = math.hypot(*(line.standard_m3 for line in calibration.budget))
     assert 2 * root_sum == approx(table.uncertainties_m3[-1])
+
+
+def test_a_tank_with_no_survey_does_not_wait_for_scipy():
+    """A site that names a tank file calibrates it before its first reading."""
+    script = (
+        "import sys, pathlib; from acquisition.calibration.tank_file import calibrate;"
+        "[calibrate(pathlib.Path(path)) for path in sys.argv[1:]]; print('scipy' in sys.modules)"
+    )
+    names = ("8D-1", "strapped", "floating-roof", "tilted-horizontal", "sphere")
+    command = [sys.executable, "-c", script, *(EXAMPLES / name / "tank.toml" for name in names)]
+    assert subprocess.check_output(command, cwd=ROOT).strip() == b"False"

@@ -1,3 +1,5 @@
+"""`innage compare`: the advice, its reasons and its dates."""
+
 import json
 from datetime import date
 
@@ -73,6 +75,23 @@ def test_a_chart_is_compared_by_its_volumes(tmp_path):
     assert result["capacity_change_percent"] == approx(1, abs=1e-3)
     assert (result["advice"], result["within_uncertainty"]) == ("recalibrate", False)
     assert "Advice: recalibrate" in innage("compare", chart, new).stdout
+
+
+def test_a_chart_with_no_units_takes_them_from_flags_that_two_tank_files_refuse(tmp_path):
+    chart, new = tmp_path / "chart.csv", tank(tmp_path, "new", dip_point='"0 m"')
+    chart.write_text(f"level,volume\n0,0\n6000,{6000 * PLAIN_AREA_M2:.0f}\n")
+    units = ("--level-unit", "mm", "--volume-unit", "L")
+    assert "Advice: keep" in innage("compare", chart, new, *units).stdout
+    assert "drop the flags for charts" in innage("compare", new, new, *units).stderr
+
+
+def test_recomputing_names_a_changed_correction_for_head(tmp_path):
+    oil = {"service_density": '"900 kg/m3"'}
+    result = compared(
+        tank(tmp_path, "old", **oil), tank(tmp_path, "new", head='"iso"', modulus='"70 GPa"', **oil)
+    )
+    assert result["advice"] == "recompute"
+    assert result["reasons"][1:] == ["the correction for head changed"]
 
 
 def test_tables_with_no_levels_in_common_are_refused(tmp_path):

@@ -1,3 +1,5 @@
+"""`innage table`: the screen, the files and the refusals."""
+
 import json
 import re
 import shutil

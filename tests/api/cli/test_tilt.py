@@ -1,3 +1,5 @@
+"""`innage tilt`, against tanks of known angles."""
+
 import json
 import math
 import re

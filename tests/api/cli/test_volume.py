@@ -1,3 +1,5 @@
+"""`innage volume` on charts and on our own tables."""
+
 import json
 
 import pytest

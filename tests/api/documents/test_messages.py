@@ -1,3 +1,5 @@
+"""The Spanish catalogues."""
+
 import re
 from itertools import permutations
 

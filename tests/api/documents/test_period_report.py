@@ -1,3 +1,5 @@
+"""Daily and monthly reports in each format."""
+
 from dataclasses import replace
 
 import pytest

@@ -1,3 +1,5 @@
+"""The gain under head, by hand and by quadrature."""
+
 import math
 
 import numpy as np

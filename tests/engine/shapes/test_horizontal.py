@@ -1,3 +1,5 @@
+"""Horizontal tanks and spheres, against integration and the `fluids` package."""
+
 import math
 from dataclasses import replace
 

@@ -1,3 +1,5 @@
+"""Looking a table up, and storing it."""
+
 import json
 import math
 

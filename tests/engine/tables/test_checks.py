@@ -1,3 +1,5 @@
+"""Typos in a table are named, and a tank's own features are not."""
+
 import math
 import random
 

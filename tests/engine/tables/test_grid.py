@@ -1,3 +1,5 @@
+"""The gauger's grid and its fractions."""
+
 import math
 from itertools import pairwise
 
