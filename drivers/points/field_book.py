@@ -9,13 +9,13 @@ import numpy as np
 from drivers.points.point_set import PointSet, Sighting, Station
 from drivers.points.polar import to_xyz
 from engine.errors import InputError
+from engine.fitting.axis import FARTHEST_M
 
 Place = tuple[float, float, float]
 Given = tuple[float | None, float | None, float | None]
 
 _GRID = 0
 _NO_POLAR = (math.nan, math.nan, math.nan)
-_FARTHEST_M = 1e9
 _AGREEING_M = 0.02
 
 
@@ -96,7 +96,7 @@ class FieldBook:
             return
         if hz is None or zenith is None:
             raise InputError("a distance has no horizontal or no vertical angle with it")
-        if not 0 < slope < _FARTHEST_M:
+        if not 0 < slope < FARTHEST_M:
             raise InputError(f"the slope distance is {slope:g} m")
         here = self._set_ups[-1]
         east, north, up = to_xyz(hz if reduced else hz + here.orientation_rad, zenith, slope)
@@ -166,7 +166,7 @@ class FieldBook:
         x, y, z = given
         if x is None or y is None:
             return None
-        if max(abs(x), abs(y), abs(z or 0)) > _FARTHEST_M:
+        if max(abs(x), abs(y), abs(z or 0)) > FARTHEST_M:
             raise InputError("a coordinate is too large to be a place on earth")
         height = math.nan if z is None else z
         return (y, x, height) if self._swap_xy else (x, y, height)

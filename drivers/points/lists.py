@@ -1,7 +1,6 @@
 """Lists of coordinates or of polar shots, in CSV, text or xlsx."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from drivers.files.numbers import is_ambiguous, is_number
 from drivers.files.options import FileOptions
 from drivers.files.rows import Row
-from drivers.files.sheets import Sheet, parse_sheet
+from drivers.files.sheets import Sheet, is_blank, parse_sheet
 from drivers.points.columns import AXIS_WORDS, NAMES, POLAR, Roles, roles_of
 from drivers.points.damage import Damage
 from drivers.points.field_book import FieldBook
@@ -17,14 +16,16 @@ from drivers.points.options import PointOptions
 from drivers.points.point_set import PointSet
 from drivers.points.polar import packed_dms
 from engine.errors import InputError
+from engine.fitting.axis import FARTHEST_M
 from engine.units import Dimension, Unit, unit_named
 
+_COORDINATES = "coordinate list"
 _LENGTHS = ("x", "y", "z", "slope", "instrument height", "target height")
 _SUMMARIES = frozenset({"total", "totals", "sum", "suma", "mean", "average", "promedio", "media"})
-_BLANKS = ("", "-", "–", "—")
 _DMS_HEADING = re.compile(r"(?<![a-z])(dms|d+\.?mmss)", re.IGNORECASE)
 _DMS = re.compile(r"(-?\d+)\s*[°º:\s-]\s*(\d\d?)\s*['′:\s-]\s*(\d\d?)(?:[.,](\d+))?\s*(?:\"|″|'')?")
-_FARTHEST_M = 1e9
+_STEEP_RAD = np.radians(50)
+_FROM_THE_ZENITH = "V must be measured from the zenith, not from the horizon"
 
 
 def read_list(data: bytes, source: str, options: PointOptions) -> PointSet:
@@ -37,8 +38,9 @@ def read_list(data: bytes, source: str, options: PointOptions) -> PointSet:
         book = FieldBook(options.swap_xy)
         _read_shots(columns, book, damage)
         skipped, points = damage.settle(), book.point_set(source, "polar list")
+        points = points.warned(*_doubt_of_zenith(points))
     else:
-        points = _read_coordinates(columns, damage, source)
+        points = _read_at_once(columns, source) or _read_by_row(columns, damage, source)
         skipped = damage.settle()
         if options.swap_xy:
             points = replace(points, xyz=points.xyz[:, [1, 0, 2]])
@@ -59,13 +61,13 @@ class _Columns:
         headed = list({unit.scale: unit for unit in self._units.values() if unit}.values())
         stated = unit_named(options.length_unit or "m", Dimension.LENGTH)
         # A header may give its unit once, as in "x, y, z (mm)".
-        self._default = headed[0] if len(headed) == 1 and not options.length_unit else stated
+        self.usual = headed[0] if len(headed) == 1 and not options.length_unit else stated
         if options.length_unit and all(self._units.values()) and stated.scale != headed[0].scale:
             cause = f"the header says {headed[0].name}, but --unit says {stated.name}"
             raise InputError(f"{sheet.name}: {cause}", "length_unit")
 
     def length_unit(self, role: str) -> Unit:
-        return self._units.get(role) or self._default
+        return self._units.get(role) or self.usual
 
     def text(self, row: Row, role: str) -> str:
         return row.cell(self.roles[role]) if role in self.roles else ""
@@ -76,15 +78,15 @@ class _Columns:
         return name or str(count)
 
     def length(self, row: Row, role: str) -> float | None:
-        if (cell := self.text(row, role)) in _BLANKS:
+        if is_blank(cell := self.text(row, role)):
             return None
         value = self._quantity(cell, role, Dimension.LENGTH, self.length_unit(role))
-        if not abs(value) < _FARTHEST_M:
+        if not abs(value) < FARTHEST_M:
             raise InputError(f"{cell[:30]} is too large for {role}")
         return value
 
     def angle(self, row: Row, role: str) -> float | None:
-        if (cell := self.text(row, role)) in _BLANKS:
+        if is_blank(cell := self.text(row, role)):
             return None
         if spelt := _DMS.fullmatch(cell):
             return packed_dms(f"{spelt[1]}.{spelt[2]:0>2}{spelt[3]:0>2}{spelt[4] or ''}")
@@ -130,12 +132,16 @@ def _read_shots(columns: _Columns, book: FieldBook, damage: Damage) -> None:
         with damage.at(row.line):
             if (name := columns.text(row, "station")) not in ("", station):
                 book.set_up(station := name)
+                book.instrument_height_m = 0.0
             polar = columns.angle(row, "hz"), columns.angle(row, "zenith")
             slope_m = columns.length(row, "slope")
             x, y, z = (columns.length(row, role) for role in "xyz")
             if None in polar and (x is None or y is None):
                 raise InputError("an angle is missing")
-            book.instrument_height_m = columns.length(row, "instrument height") or 0.0
+            if (polar[1] or 0) < 0:
+                raise InputError(f"V is negative; {_FROM_THE_ZENITH}", "columns")
+            if (height_m := columns.length(row, "instrument height")) is not None:
+                book.instrument_height_m = height_m
             book.target_height_m = columns.length(row, "target height") or 0.0
             point_id = columns.name(row, count)
             if None not in polar:
@@ -144,20 +150,25 @@ def _read_shots(columns: _Columns, book: FieldBook, damage: Damage) -> None:
                 book.coordinates(point_id, (x, y, z))
 
 
-def _read_coordinates(columns: _Columns, damage: Damage, source: str) -> PointSet:
+def _read_at_once(columns: _Columns, source: str) -> PointSet | None:
+    """The quick way through a list with no fault. Row by row, every fault is found."""
     sheet, roles = columns.sheet, columns.roles
-    axes = [role for role in "xyz" if role in roles]
-    if len(axes) == 3:
-        with suppress(InputError):  # row by row, below, finds every fault and not just the first
-            default = columns.length_unit("").name
-            xyz = sheet.array([roles[role] for role in axes], Dimension.LENGTH, default)
-            if np.abs(xyz).max() < _FARTHEST_M:
-                names = sheet.texts(roles["id"]) if "id" in roles else None
-                if _SUMMARIES.isdisjoint(map(str.lower, names or ())):
-                    return PointSet(source, "coordinate list", xyz, names)
-    if "z" in roles and _is_left_empty(sheet, roles["z"]):
-        axes.remove("z")
-    places, ids = [], []
+    if "z" not in roles:
+        return None
+    try:
+        xyz = sheet.array([roles[axis] for axis in "xyz"], Dimension.LENGTH, columns.usual.name)
+    except InputError:
+        return None
+    ids, stations = (sheet.texts(roles[r]) if r in roles else None for r in ("id", "station"))
+    if np.abs(xyz).max() < FARTHEST_M and _SUMMARIES.isdisjoint(map(str.lower, ids or ())):
+        return PointSet(source, _COORDINATES, xyz, ids, station_names=stations)
+    return None
+
+
+def _read_by_row(columns: _Columns, damage: Damage, source: str) -> PointSet:
+    sheet, roles = columns.sheet, columns.roles
+    axes = "xyz" if "z" in roles and not _has_no_heights(sheet, roles) else "xy"
+    places, ids, stations = [], [], []
     for count, row in enumerate(sheet.rows(), 1):
         with damage.at(row.line):
             point_id, place = columns.name(row, count), [columns.length(row, r) for r in axes]
@@ -166,13 +177,25 @@ def _read_coordinates(columns: _Columns, damage: Damage, source: str) -> PointSe
                 raise InputError(f"{axes[place.index(None)]} is missing")
             places.append([*place, None][:3])
             ids.append(point_id)
-    return PointSet(source, "coordinate list", np.array(places, dtype=float).reshape(-1, 3), ids)
+            stations.append(columns.text(row, "station"))
+    xyz = np.array(places, dtype=float).reshape(-1, 3)
+    return PointSet(source, _COORDINATES, xyz, ids, station_names=stations)
 
 
-def _is_left_empty(sheet: Sheet, column: int) -> bool:
-    """Under a header that begins with a comment's mark, the rows only seem one cell short."""
-    marked = bool(sheet.headings) and sheet.headings[0].text in ("#", "//")
-    return not marked and all(cell in _BLANKS for cell in sheet.texts(column))
+def _has_no_heights(sheet: Sheet, roles: Roles) -> bool:
+    """Rows that lack their names lack no height: each figure stands one heading too early."""
+    first = next(sheet.rows()).cell(0)
+    shifted = min(roles["x"], roles["y"]) > 0 and is_number(first) and not first.isdecimal()
+    return not shifted and all(map(is_blank, sheet.texts(roles["z"])))
+
+
+def _doubt_of_zenith(points: PointSet) -> list[str]:
+    """Angles of elevation, read as zenith angles, make a smaller tank that is just as round."""
+    assert points.polar is not None
+    zeniths = points.polar[:, 1][~np.isnan(points.polar[:, 1])]
+    if len(zeniths) and (np.cos(zeniths) > np.cos(_STEEP_RAD)).all():
+        return [f"every shot points steeply upward; {_FROM_THE_ZENITH}"]
+    return []
 
 
 def _miscount(sheet: Sheet, count: int) -> list[str]:

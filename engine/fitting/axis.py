@@ -11,6 +11,8 @@ Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
+FARTHEST_M = 1e9  # no grid on earth has a larger coordinate
+
 # Long clouds are worked through in pieces whose intermediate arrays stay in the processor's cache.
 _PIECE = 16_384
 

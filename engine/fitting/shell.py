@@ -10,7 +10,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.errors import InputError
-from engine.fitting.axis import Axis, Floats, Indices, Mask, arc_covered, pieces, sample_of
+from engine.fitting.axis import (
+    FARTHEST_M,
+    Axis,
+    Floats,
+    Indices,
+    Mask,
+    arc_covered,
+    pieces,
+    sample_of,
+)
 from engine.fitting.bands import Band, checked_seams, divide, empty_bands
 from engine.fitting.cautions import cautions
 from engine.fitting.circles import Circles, fit_circles
@@ -21,7 +30,6 @@ from engine.fitting.section import wall_area_m2
 
 # Any three points lie on a circle, so it takes twice as many to outvote a stray.
 _FEWEST_TO_SCREEN = 6
-_FARTHEST_M = 1e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +81,7 @@ def _checked(xyz: Floats) -> Floats:
     xyz = np.asarray(xyz, dtype=float).reshape(len(xyz), 3)
     if len(xyz) < 3:
         raise InputError(f"a circle needs at least 3 points, and there are {len(xyz)}")
-    if not -_FARTHEST_M < xyz.min() <= xyz.max() < _FARTHEST_M:
+    if not -FARTHEST_M < xyz.min() <= xyz.max() < FARTHEST_M:
         raise InputError("a coordinate is missing, or too large to be a place on earth")
     return xyz
 

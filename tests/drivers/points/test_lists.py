@@ -27,6 +27,7 @@ XYZ = np.array([[1.5, -2.25, 3.5], [4.5, 5.25, 6.5]])
         ),
         ("No,E,N,H\n7,1.5,-2.25,3.5\n9,4.5,5.25,6.5", "79"),
         ("x,y,z (cm)\n150,-225,350\n450,525,650", "12"),
+        ("# x y z\n1.5 -2.25 3.5\n4.5 5.25 6.5", "12"),
         ("//X Y Z\n1.5 -2.25 3.5\n4.5 5.25 6.5", "12"),
     ],
 )
@@ -106,8 +107,34 @@ def test_a_list_shorter_than_its_count_line_is_noticed():
     assert "announces 5 points" in read("5\n1.5 -2.25 3.5\n4.5 5.25 6.5").warnings[0]
 
 
-def test_a_list_with_no_heights_is_one_ring():
-    located = read("x,y\n1.5,-2.25\n4.5,5.25").located()
+@pytest.mark.parametrize("header", ["id,x,y,z", "#,x,y,z"])
+def test_rows_without_their_names_are_not_read_one_column_off(header):
+    with pytest.raises(InputError, match="line 2: z is missing"):
+        read(f"{header}\n1.5,-2.25,3.5\n4.5,5.25,6.5")
+
+
+def test_an_instrument_height_holds_for_its_station():
+    rows = ["S1,1.5,A,0,90,7", ",,B,90,90,7", "S2,,C,180,90,7"]
+    points = read("\n".join(["station,HI,id,hz_deg,v_deg,sd", *rows]))
+    assert points.xyz[:, 2] == pytest.approx([1.5, 1.5, 0])
+
+
+def test_angles_from_the_horizon_do_not_pass_for_zenith_angles():
+    assert "from the zenith" in read("hz_deg,v_deg,sd\n0,12,7\n90,31,8").warnings[0]
+    assert read("hz_deg,v_deg,sd\n0,12,7\n90,61,8").warnings == ()
+    with pytest.raises(InputError, match="line 3: V is negative"):
+        read("hz_deg,v_deg,sd\n0,12,7\n90,-8,7", skip_damaged=True)
+
+
+@pytest.mark.parametrize("z", ["3.5", "n/a"])
+def test_coordinates_are_chosen_by_their_station(z):
+    points = read(f"id,x,y,z,station\nA,1.5,-2.25,{z},S1\nB,4.5,5.25,6.5,S2")
+    assert points.from_station("S2").ids == ["B"]
+
+
+@pytest.mark.parametrize("text", ["x,y\n1.5,-2.25\n4.5,5.25", "#,x,y,z\n1,1.5,-2.25,\n2,4.5,5.25,"])
+def test_a_list_with_no_heights_is_one_ring(text):
+    located = read(text).located()
     assert located.xyz.tolist() == [[1.5, -2.25, 0], [4.5, 5.25, 0]]
     assert "no heights" in located.warnings[0]
 
