@@ -3,7 +3,7 @@
 from typing import Any
 
 from api.views import iso
-from engine.watch.alarms import PRIORITIES, Alarm, Entry, Kind
+from engine.watch.alarms import PRIORITIES, Alarm, JournalEntry, Kind
 
 _UNITS: dict[Kind, str] = {"temperature-high": "c", "temperature-low": "c", "leak": "m3"}
 _NO_FIGURES = {f"{name}_{unit}": None for unit in ("m", "c", "m3") for name in ("value", "limit")}
@@ -27,6 +27,6 @@ def alarm_view(alarm: Alarm) -> dict[str, Any]:
     }
 
 
-def entry_view(entry: Entry) -> dict[str, Any]:
+def journal_view(entry: JournalEntry) -> dict[str, Any]:
     happening = {"time": iso(entry.time), "event": entry.event, "by": entry.by, "note": entry.note}
     return happening | alarm_view(entry.alarm)

@@ -11,8 +11,10 @@ from acquisition.ledger.past import Past
 from acquisition.ledger.stocks import Stocks
 from acquisition.store import tickets
 from acquisition.store.watch import read_movements
-from engine.accounts.balance import NEXT_TO_MOST_S, Activity, Flow, Span, Transfer, over_days
+from engine.accounts.activity import NEXT_TO_MOST_S, Activity, Flow, Transfer
+from engine.accounts.periods import Span
 from engine.accounts.stock import Stock, total
+from engine.accounts.sums import over_days
 from engine.accounts.tickets import Ticket
 from engine.errors import InputError
 from engine.inventory.settings import Settings

@@ -4,8 +4,8 @@ from itertools import pairwise
 
 from acquisition.ledger.past import Past
 from acquisition.ledger.soundings import Soundings
-from engine.accounts.balance import Span
 from engine.accounts.entries import Dip
+from engine.accounts.periods import Span
 
 # A tank with no gauge is dipped every day.
 _LONGEST_BETWEEN_DIPS_S = 36 * 3600.0

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from acquisition.ledger.past import Past
-from engine.accounts.balance import Span
 from engine.accounts.entries import Dip
+from engine.accounts.periods import Span
 from engine.accounts.recomputation import Change
 
 

@@ -12,7 +12,7 @@ from acquisition.ledger.reports import past_period
 from acquisition.ledger.soundings import FROM_MEANS
 from acquisition.service import Service
 from acquisition.store import history, recomputations
-from engine.accounts.balance import Span
+from engine.accounts.periods import Span
 from engine.accounts.recomputation import Change, Recomputation
 from engine.inventory.state import TankState
 

@@ -10,10 +10,11 @@ from acquisition.ledger.explain import explanation_at
 from acquisition.ledger.past import Past, calendar_of, catch_up, in_past
 from acquisition.ledger.soundings import DIP_REACH_S
 from acquisition.service import Service
-from engine.accounts.balance import Span, over_tanks
+from engine.accounts.periods import Span
 from engine.accounts.production import Contents, Production, Yield, production_of
 from engine.accounts.report import Day, Gap, Report, TankReport, TicketLine
 from engine.accounts.stock import corrections_of
+from engine.accounts.sums import over_tanks
 from engine.errors import InputError, NotFoundError
 
 _LONGEST_PERIOD_S = 400 * 86400.0

@@ -122,8 +122,12 @@ class Soundings:
             stock = sounding.stock.shifted(means["nsv_m3"] - inventory.nsv_m3)
         else:  # the density was a meter's
             stock = Stock(**{name: means[name] for name in Stock._fields if name in means})
-        basis = sounding[:3] if sounding else (read, first.issued.id, first.terms.settings)
-        return stock and Sounding(*basis, stock, Quality.UNCERTAIN, self._gap_s, (FROM_MEANS,))
+        if stock is None:
+            return None
+        if sounding:
+            return sounding._replace(stock=stock, quality=Quality.UNCERTAIN, reasons=(FROM_MEANS,))
+        basis = (read, first.issued.id, first.terms.settings)
+        return Sounding(*basis, stock, Quality.UNCERTAIN, self._gap_s, (FROM_MEANS,))
 
     def _sounding(
         self,

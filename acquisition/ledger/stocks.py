@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from acquisition.ledger.past import Past
 from acquisition.ledger.soundings import Sounding, Soundings, nearest
-from engine.accounts.balance import Point, Span
+from engine.accounts.activity import Point
+from engine.accounts.periods import Span
 from engine.accounts.recomputation import Recomputation
 from engine.accounts.stock import Stock, stock_of
 from engine.inventory.chain import Chain
@@ -21,6 +22,10 @@ class _Between(NamedTuple):
     before: Sounding
     after: Sounding
     part: float
+
+    @property
+    def ends(self) -> tuple[Sounding, Sounding]:
+        return self.before, self.after
 
     @property
     def stock(self) -> Stock:
@@ -63,7 +68,7 @@ class Stocks:
         if first is None or last is None:
             return None
         change = last.stock.minus(first.stock)
-        if steps := list(self._steps([*first[:2], *last[:2]], by)):
+        if steps := list(self._steps([*first.ends, *last.ends], by)):
             first, last = self._restated(first, last)
             measured, change = change, last.stock.minus(first.stock)
             if abs(measured.nsv_m3 - change.nsv_m3) > _NOTHING_M3:
@@ -96,7 +101,7 @@ class Stocks:
 
     def _restated(self, first: _Between, last: _Between) -> tuple[_Between, _Between]:
         """By the table and the settings that the span began with."""
-        soundings, model = [*first[:2], *last[:2]], first.after
+        soundings, model = [*first.ends, *last.ends], first.after
         table = next((t.table for t in self._past.tables if t.id == model.table_id), None)
         if table is None:
             return first, last

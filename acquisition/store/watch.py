@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 from sqlalchemy import Connection, RowMapping, bindparam, delete, insert, or_, select, update
 
 from acquisition.store.schema.watch import alarm_journal, alarms, movements, watch_memory
-from engine.watch.alarms import Alarm, Entry
+from engine.watch.alarms import Alarm, JournalEntry
 from engine.watch.movements import Gauging, Movement
 
 Subject = Literal["motion", "leak"]
@@ -48,7 +48,7 @@ def read_movements(
     return [_movement(row) for row in connection.execute(query).mappings()]
 
 
-def save_entries(connection: Connection, site_id: int, entries: Sequence[Entry]) -> None:
+def save_entries(connection: Connection, site_id: int, entries: Sequence[JournalEntry]) -> None:
     rows = [
         {"site_id": site_id, "time": time, "event": event, "by": by, "note": note} | alarm._asdict()
         for time, event, alarm, by, note in entries
@@ -65,7 +65,7 @@ def read_entries(
     end: float,
     before_id: int | None,
     limit: int,
-) -> list[tuple[int, Entry]]:
+) -> list[tuple[int, JournalEntry]]:
     """Entries with their numbers, newest first."""
     columns = alarm_journal.c
     query = (
@@ -79,7 +79,7 @@ def read_entries(
     if before_id is not None:
         query = query.where(columns.id < before_id)
     return [
-        (row["id"], Entry(row["time"], row["event"], _alarm(row), row["by"], row["note"]))
+        (row["id"], JournalEntry(row["time"], row["event"], _alarm(row), row["by"], row["note"]))
         for row in connection.execute(query).mappings()
     ]
 

@@ -16,12 +16,12 @@ from acquisition.watch.conditions import Change, Conditions
 from acquisition.watch.saving import keep_saving
 from engine.errors import ConflictError, InputError, NotFoundError, UnavailableError
 from engine.inventory.state import TankState
-from engine.watch.alarms import PRIORITIES, Alarm, Entry, Event, Kind
+from engine.watch.alarms import PRIORITIES, Alarm, Event, JournalEntry, Kind
 
-LONGEST_SHELVING_S = 7 * 86400.0
+_LONGEST_SHELVING_S = 7 * 86400.0
 _MOST_UNSAVED = 50_000
 
-Listener = Callable[[Entry], None]
+Listener = Callable[[JournalEntry], None]
 
 
 class Alarms:
@@ -31,7 +31,7 @@ class Alarms:
         self._standing: dict[tuple[str, Kind], Alarm] = {}
         self._annunciated: dict[str, tuple[Kind, ...]] = {}
         self._listeners: list[Listener] = []
-        self._unsaved: deque[Entry] = deque(maxlen=_MOST_UNSAVED)
+        self._unsaved: deque[JournalEntry] = deque(maxlen=_MOST_UNSAVED)
         self._changed: set[tuple[str, Kind]] = set()
         self._to_remember: set[str] = set()
         self._saving = asyncio.Lock()
@@ -77,7 +77,7 @@ class Alarms:
     async def shelve(
         self, tank_id: str, kind: Kind, duration_s: float, by: str, note: str
     ) -> Alarm:
-        if not 0 < duration_s <= LONGEST_SHELVING_S:
+        if not 0 < duration_s <= _LONGEST_SHELVING_S:
             raise InputError("an alarm can be shelved for up to 7 days", "duration")
         if not note.strip():
             raise InputError("say why the alarm is shelved", "note")
@@ -91,7 +91,7 @@ class Alarms:
 
     async def journal(
         self, tank_id: str | None, start: float, end: float, before_id: int | None, limit: int
-    ) -> list[tuple[int, Entry]]:
+    ) -> list[tuple[int, JournalEntry]]:
         """Entries with their numbers, newest first."""
         if self._unsaved:
             await self.save()
@@ -106,7 +106,7 @@ class Alarms:
             conditions.tick(now)
         for alarm in list(self._standing.values()):
             if alarm.shelved_until is not None and alarm.shelved_until <= now:
-                self._record(Entry(now, "unshelved", alarm.unshelved()))
+                self._record(JournalEntry(now, "unshelved", alarm.unshelved()))
 
     async def save(self) -> None:
         async with self._saving:
@@ -132,7 +132,7 @@ class Alarms:
                 before = self._configured(tank_id, kind)
                 if act(before) == before:
                     return before
-                entry = Entry(time.time(), event, act(before), by, note)
+                entry = JournalEntry(time.time(), event, act(before), by, note)
                 await self._write(entry)
                 # The condition may have changed while the entry was being written.
                 after = act(self._alarm(tank_id, kind))
@@ -141,7 +141,7 @@ class Alarms:
 
         return await asyncio.shield(store_and_apply())
 
-    async def _write(self, operation: Entry | None) -> None:
+    async def _write(self, operation: JournalEntry | None) -> None:
         entries, self._unsaved = self._unsaved, deque(maxlen=_MOST_UNSAVED)
         changed, self._changed = self._changed, set()
         tanks, self._to_remember = self._to_remember, set()
@@ -180,7 +180,7 @@ class Alarms:
             )
         for tank_id, kind in list(self._standing):
             if not self._has(tank_id, kind):
-                self._record(Entry(time.time(), "removed", Alarm(tank_id, kind)))
+                self._record(JournalEntry(time.time(), "removed", Alarm(tank_id, kind)))
 
     def _has(self, tank_id: str, kind: Kind) -> bool:
         return tank_id in self._conditions and kind in self._conditions[tank_id].kinds
@@ -204,15 +204,15 @@ class Alarms:
         alarm = self._alarm(change.tank_id, change.kind)
         if change.active:
             raised = alarm.raised(change.time, change.value, change.limit, change.detail)
-            self._record(Entry(change.time, "raised", raised))
+            self._record(JournalEntry(change.time, "raised", raised))
         else:
-            self._record(Entry(change.time, "cleared", alarm.cleared()))
+            self._record(JournalEntry(change.time, "cleared", alarm.cleared()))
 
-    def _record(self, entry: Entry) -> None:
+    def _record(self, entry: JournalEntry) -> None:
         self._unsaved.append(entry)
         self._announce(entry)
 
-    def _announce(self, entry: Entry) -> None:
+    def _announce(self, entry: JournalEntry) -> None:
         alarm = entry.alarm
         self._keep(alarm)
         self._changed.add((alarm.tank_id, alarm.kind))

@@ -20,6 +20,7 @@ from api.http.routes import (
     health,
     history,
     movements,
+    recomputations,
     reports,
     site,
     surveys,
@@ -35,7 +36,7 @@ PREFIX = "/api/v1"
 # Tried in order, so what pollers ask for comes first.
 _SUBJECTS = (
     *(tanks, totals, history, events, site, tables, devices, alarms, movements),
-    *(dips, tickets, reports, explain, surveys, access),
+    *(dips, tickets, reports, recomputations, explain, surveys, access),
 )
 
 

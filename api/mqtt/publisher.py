@@ -8,18 +8,18 @@ from urllib.parse import quote
 
 from acquisition.config.outlets import Mqtt
 from acquisition.service import Service
-from api.alarm_views import entry_view
+from api.alarm_views import journal_view
 from api.mqtt.backlog import Backlog, Record
 from api.mqtt.connection import Dialler
 from api.mqtt.dialect import Dialect
 from api.mqtt.outbox import Outbox
-from api.mqtt.plain import Plain, to_json
+from api.mqtt.plain import Plain
 from api.mqtt.session import Session
 from api.mqtt.sparkplug.node import EdgeNode
-from api.views import tank_view
+from api.views import tank_view, to_json
 from engine.inventory.state import TankState
 from engine.quality import Quality
-from engine.watch.alarms import Entry
+from engine.watch.alarms import JournalEntry
 
 
 async def publish(service: Service) -> None:
@@ -74,8 +74,8 @@ class _Feed:
             self._last[state.id] = state.time, state.inventory.quality
         self._add(Record("tanks", state.id, to_json(tank_view(self._service, state))))
 
-    def entry(self, entry: Entry) -> None:
-        self._add(Record("events", entry.alarm.tank_id, to_json(entry_view(entry))))
+    def entry(self, entry: JournalEntry) -> None:
+        self._add(Record("events", entry.alarm.tank_id, to_json(journal_view(entry))))
 
     def _add(self, record: Record) -> None:
         for outbox in self._outboxes:

@@ -37,6 +37,13 @@ class Dip(Entry, HandGauging):
     warnings: tuple[str, ...] = ()
 
     @property
+    def difference_m(self) -> float | None:
+        """Gauge less dip."""
+        if self.gauge_level_m is None or self.level_m is None:
+            return None
+        return self.gauge_level_m - self.level_m
+
+    @property
     def hand(self) -> HandGauging:
         return HandGauging(**{each.name: getattr(self, each.name) for each in fields(HandGauging)})
 

@@ -1,14 +1,27 @@
-"""Contract days and months. A day is named by the date on which it starts."""
+"""Spans of time, and contract days and months. A day is named by the date on which it starts."""
 
 import calendar
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, tzinfo
+from typing import NamedTuple
 
 from engine.accounts.report import ReportKind
 from engine.errors import InputError
 
 _DAY = timedelta(days=1)
+
+
+class Span(NamedTuple):
+    start: float
+    end: float
+
+    @property
+    def middle(self) -> float:
+        return (self.start + self.end) / 2
+
+    def overlap_s(self, other: "Span") -> float:
+        return max(min(self.end, other.end) - max(self.start, other.start), 0.0)
 
 
 @dataclass(frozen=True)

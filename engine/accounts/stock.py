@@ -58,9 +58,10 @@ def stock_of(inventory: Inventory, settings: Settings) -> Stock | None:
     """None if the inventory has no NSV."""
     if inventory.nsv_m3 is None:
         return None
-    level, _, temperature, _, tov, water, ctsh, _, gov, ctl, gsv, nsv = (
-        nan if figure is None else figure for figure in inventory[2:14]
-    )
+    level, temperature = _nan_if_unknown(inventory.level_m, inventory.temperature_c)
+    tov, water, gov = _nan_if_unknown(inventory.tov_m3, inventory.free_water_m3, inventory.gov_m3)
+    ctsh, ctl, gsv = _nan_if_unknown(inventory.ctsh, inventory.ctl, inventory.gsv_m3)
+    nsv = inventory.nsv_m3
     less_water = tov if isnan(water) else tov - water
     # Gas and pressure never act together: the one only shrinks, the other only swells.
     less_gas = min(gov, gsv / ctl)
@@ -92,6 +93,10 @@ def corrections_of(change: Stock, settings: Settings) -> Corrections | None:
 
 def known(value: float) -> float | None:
     return None if isnan(value) else value
+
+
+def _nan_if_unknown(*figures: float | None) -> list[float]:
+    return [nan if figure is None else figure for figure in figures]
 
 
 def _api_ctl(inventory: Inventory, settings: Settings) -> float:

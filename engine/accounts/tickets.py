@@ -1,7 +1,6 @@
 """Tickets: the quantity between an opening and a closing gauge, rounded as API MPMS 12.1.1 says."""
 
 from dataclasses import dataclass, replace
-from math import isclose
 from typing import Literal
 
 from engine.accounts.stock import Stock, known, stock_of
@@ -10,11 +9,11 @@ from engine.inventory.chain import Chain
 from engine.inventory.settings import Settings
 from engine.inventory.state import Inventory, Observation
 from engine.petroleum.density import (
-    SIXTY_F_C,
     StatedDensity,
     api_gravity,
     density_in_air,
     density_of_gravity,
+    is_sixty_f,
 )
 from engine.petroleum.rounding import round_temperature, round_to
 from engine.tables.capacity import CapacityTable
@@ -85,7 +84,7 @@ def ticket_settings(settings: Settings) -> Settings:
         raise InputError("the tank has no product, so no ticket can be worked out")
     product = replace(product, sediment_water=round_to(product.sediment_water, 1e-5))
     if (density := product.liquid(settings.base_c).base_density_kg_m3) is not None:
-        if isclose(settings.base_c, SIXTY_F_C):
+        if is_sixty_f(settings.base_c):
             density = density_of_gravity(round_to(api_gravity(density), 0.1))
         else:
             density = round_to(density, 0.1)

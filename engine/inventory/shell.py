@@ -7,6 +7,10 @@ from engine.tables.capacity import CapacityTable
 ShellRule = Literal["seven-eighths", "mean", "insulated"]
 
 
+def is_like_air(temperature_c: float) -> bool:
+    return -90 <= temperature_c <= 70
+
+
 def shell_temperature(liquid_c: float, air_c: float | None, rule: ShellRule) -> float:
     """API MPMS 12.1.1 weighs the liquid seven to one; ISO 7507-1 also allows the mean."""
     if air_c is None or rule == "insulated":

@@ -3,12 +3,12 @@
 A base of 20 °C passes through 15 °C. There is no correction for pressure.
 """
 
-from math import exp, isclose
+from math import exp
 from typing import NamedTuple
 
 from engine.errors import OutOfRangeError
 from engine.petroleum.api2004 import check_alpha
-from engine.petroleum.density import SIXTY_F_C, StatedDensity, api_gravity, density_of_gravity
+from engine.petroleum.density import StatedDensity, api_gravity, density_of_gravity, is_sixty_f
 from engine.petroleum.liquid import Commodity, Liquid, check_temperature
 from engine.petroleum.rounding import round_temperature, round_to
 from engine.units import WATER_60F_KG_M3
@@ -72,7 +72,7 @@ class Api1980(Liquid):
         self._kind = kind
         self._given_alpha_per_c = alpha_per_c
         self._base_c = base_c
-        self._in_fahrenheit = isclose(base_c, SIXTY_F_C)
+        self._in_fahrenheit = is_sixty_f(base_c)
         self._table_c = base_c if self._in_fahrenheit else 15.0
         at_c = base_c if density.at_c is None else density.at_c
         self._density = self._table_density(density.kg_m3, at_c)

@@ -1,6 +1,7 @@
 """Densities as laboratories state them."""
 
 from dataclasses import dataclass
+from math import isclose
 from typing import Literal
 
 from engine.errors import InputError
@@ -25,6 +26,11 @@ def parse_density(text: str) -> StatedDensity:
     if kg_m3 <= 0:
         raise InputError("a density must be more than zero")
     return StatedDensity(kg_m3, SIXTY_F_C if is_gravity(text) else None)
+
+
+def is_sixty_f(base_c: float) -> bool:
+    """At this base the trade works in °F, API gravity and barrels."""
+    return isclose(base_c, SIXTY_F_C)
 
 
 def is_gravity(written: str) -> bool:

@@ -1,9 +1,8 @@
 """Rounding as API MPMS 11.1.5.4 has it."""
 
 from decimal import ROUND_HALF_EVEN, Decimal
-from math import isclose
 
-from engine.petroleum.density import SIXTY_F_C
+from engine.petroleum.density import is_sixty_f
 
 FACTOR_STEP = 1e-5
 
@@ -18,6 +17,6 @@ def round_to(value: float, step: float) -> float:
 
 def round_temperature(temperature_c: float, base_c: float, whole: bool = False) -> float:
     """In the scale of the base: to 0.1 °F or 0.05 °C, or to a whole degree."""
-    if isclose(base_c, SIXTY_F_C):
+    if is_sixty_f(base_c):
         return (round_to(1.8 * temperature_c + 32, 1 if whole else 0.1) - 32) / 1.8
     return round_to(temperature_c, 1 if whole else 0.05)

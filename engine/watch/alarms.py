@@ -71,8 +71,8 @@ class Alarm(NamedTuple):
         return self._replace(shelved_until=None, acknowledged=not self.active)
 
 
-class Entry(NamedTuple):
-    """One line of the journal: what happened, and the alarm as that left it."""
+class JournalEntry(NamedTuple):
+    """What happened, and the alarm as that left it."""
 
     time: float
     event: Event

@@ -12,12 +12,7 @@ from acquisition.ledger.dip_file import read_dips
 from acquisition.ledger.past import calendar_of
 from api.cli.console import json_option, print_table, warn
 from api.cli.options.files import dates_option, decimal_option
-from api.cli.options.ledger import (
-    instant,
-    moment,
-    print_in_units,
-    units_option,
-)
+from api.cli.options.ledger import instant, moment, print_in_units, units_option
 from api.cli.options.site import site_argument
 from api.cli.site_client import in_path, site_client
 from api.documents.content import text_of
@@ -103,10 +98,11 @@ def _show(result: Production, words: Wording) -> None:
         ],
         left=1,
     )
-    gross_m3 = result.gross_m3_d and result.gross_m3_d * result.period_s / 86400
+    oil_m3, water_m3 = result.oil_m3, result.water_m3
+    gross_m3 = None if oil_m3 is None or water_m3 is None else oil_m3 + water_m3
     produced = [
-        ("Oil produced, net", result.oil_m3, result.oil_m3_d),
-        ("Free water produced", result.water_m3, result.water_m3_d),
+        ("Oil produced, net", oil_m3, result.oil_m3_d),
+        ("Free water produced", water_m3, result.water_m3_d),
         ("Gross", gross_m3, result.gross_m3_d),
         ("Oil delivered", result.deliveries_m3, None),
     ]

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
+from acquisition.ledger.drafting import TicketOrder
 from acquisition.ledger.entering import Signature, enter_dip, enter_sample
-from acquisition.ledger.ticketing import TicketOrder, issue_ticket
+from acquisition.ledger.ticketing import issue_ticket
 from acquisition.service import Service
 from api.cli.demonstration.story import DAY_S, HOUR_S
 from engine.accounts.dips import HandGauging

@@ -1,35 +1,18 @@
 """The fields that a gauger and a laboratory fill in."""
 
-from math import inf
 from typing import Annotated
 
-from fastapi import Depends, Query, Response
+from fastapi import Response
 from pydantic import AfterValidator, Field
 
 from acquisition.config.accounting import BaseDensity, VapourPressure
 from acquisition.config.values import Length, Positive, Ratio, Temperature
-from api.http.context import Body, Instant, Period
+from api.http.context import Body
 from engine.accounts.dips import DipKind, HandGauging
 from engine.accounts.entries import Analysis
 from engine.errors import InputError
+from engine.inventory.shell import is_like_air
 from engine.petroleum.density import Hydrometer
-
-Limit = Annotated[int, Query(ge=1, le=5000, description="Only the newest so many.")]
-
-
-async def _any_period(
-    start: Annotated[
-        Instant | None, Query(alias="from", description="By default, no limit.")
-    ] = None,
-    end: Annotated[Instant | None, Query(alias="to", description="By default, no limit.")] = None,
-) -> Period:
-    period = Period(start or 0.0, inf if end is None else end)
-    if period.start > period.end:
-        raise InputError("`from` is after `to`", "from")
-    return period
-
-
-AnyPeriod = Annotated[Period, Depends(_any_period)]
 
 
 def _on_a_tape(length_m: float) -> float:
@@ -39,7 +22,7 @@ def _on_a_tape(length_m: float) -> float:
 
 
 def _like_air(temperature_c: float) -> float:
-    if not -90 <= temperature_c <= 70:
+    if not is_like_air(temperature_c):
         raise InputError("no air is at that temperature; check the unit")
     return temperature_c
 

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from acquisition.config.values import Duration
-from api.alarm_views import alarm_view, entry_view
+from api.alarm_views import alarm_view, journal_view
 from api.http.context import Body, Id, Operator, PeriodDep, ServiceDep, TankDep, Text
 from engine.watch.alarms import Event, Kind, Priority, State
 
@@ -71,7 +71,7 @@ async def read_alarm_journal(
 ) -> list[dict[str, Any]]:
     """What happened to alarms, who did it and why; newest first."""
     entries = await service.alarms.journal(tank, *period, before, limit)
-    return [{"id": number} | entry_view(entry) for number, entry in entries]
+    return [{"id": number} | journal_view(entry) for number, entry in entries]
 
 
 @router.post("/tanks/{tank_id}/alarms/{kind}/acknowledge", response_model=AlarmOut)

@@ -10,9 +10,9 @@ from acquisition.ledger.entering import Signature, enter_dip, enter_sample, gaug
 from acquisition.service import Service
 from acquisition.store import entries
 from api.http.context import Id, Instant, Operator, ServiceDep, TankDep, Text
-from api.http.ledger.forms import AnalysisForm, AnyPeriod, GaugingForm, Limit, say_if_new
+from api.http.ledger.forms import AnalysisForm, GaugingForm, say_if_new
+from api.http.ledger.queries import AnyPeriod, Limit
 from api.http.ledger.views import EntryOut, Figures, entry_view, percent, sent_before
-from api.views import iso
 from engine.accounts.dips import DipKind, trend
 from engine.accounts.entries import Dip, Entry, Sample
 from engine.petroleum.density import Hydrometer
@@ -107,22 +107,12 @@ async def gauge_verification(
 ) -> Verification:
     """How the automatic gauge has differed from the dips."""
     dips = await _listed(service, entries.dips, tank, period, limit)
-    compared = [
-        (dip, dip.level_m, dip.gauge_level_m - dip.level_m)
-        for dip in dips
-        if dip.corrected_at is None and dip.level_m is not None and dip.gauge_level_m is not None
-    ]
-    comparisons = [
-        Comparison(
-            dip_id=dip.id,
-            time=iso(dip.time),
-            level_m=level_m,
-            difference_m=difference_m,
-            gauge_agrees=gauge_agrees(tank, difference_m),
-        )
-        for dip, level_m, difference_m in compared
-    ]
-    mean_m, drift_m_s = trend([each[0].time for each in compared], [each[2] for each in compared])
+    times, comparisons = [], []
+    for dip in dips:
+        if dip.corrected_at is None and dip.difference_m is not None:
+            times.append(dip.time)
+            comparisons.append(Comparison(dip_id=dip.id, **vars(_dip_out(tank, dip))))
+    mean_m, drift_m_s = trend(times, [each.difference_m for each in comparisons])
     return Verification(
         tolerance_m=tank.gauge_tolerance,
         gauge_agrees=comparisons[-1].gauge_agrees if comparisons else None,
@@ -160,9 +150,7 @@ async def _listed(
 
 
 def _dip_out(tank: Tank, dip: Dip) -> DipOut:
-    difference_m = None
-    if dip.gauge_level_m is not None and dip.level_m is not None:
-        difference_m = dip.gauge_level_m - dip.level_m
+    difference_m = dip.difference_m
     return DipOut(
         **entry_view(dip) | {"inventory": Figures.of(dip.inventory)},
         difference_m=difference_m,

@@ -1,30 +1,20 @@
-"""Daily and monthly reports, production, and recomputing the past."""
+"""Daily and monthly reports, and any period's production."""
 
 import time
 from datetime import timedelta
-from functools import partial
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Query, Response
-from pydantic import BaseModel, Field
 
-from acquisition.ledger.past import calendar_of, in_past
-from acquisition.ledger.recompute import both_results, recompute
-from acquisition.ledger.reports import period_report, production, tanks_named
-from acquisition.store import recomputations
+from acquisition.ledger.past import calendar_of
+from acquisition.ledger.reports import period_report, production
 from acquisition.workers import run_apart
 from api.documents.layout import Language, Layout, Units
 from api.documents.period_report import render_report
-from api.http.context import Administrator, Body, Id, Instant, PeriodDep, ServiceDep, TankDep, Text
+from api.http.context import PeriodDep, ServiceDep, TankDep, Text
 from api.http.downloads import download
-from api.http.ledger.forms import AnyPeriod, Limit
-from api.http.ledger.views import Figures
-from api.views import iso
-from engine.accounts.balance import Span
 from engine.accounts.production import Production
-from engine.accounts.recomputation import Recomputation
-from engine.accounts.report import Balance, Report
-from engine.errors import NotFoundError
+from engine.accounts.report import Report
 
 router = APIRouter(tags=["reports"])
 
@@ -38,47 +28,6 @@ _PeriodName = Annotated[
 _TankId = Annotated[Text | None, Query(description="One tank. By default, the whole site.")]
 _Group = Annotated[Text | None, Query(description="One battery: the tanks of this `group`.")]
 _Original = Annotated[bool, Query(description="As first computed, whatever was recomputed since.")]
-
-
-class RecomputeIn(Body):
-    start: Instant = Field(alias="from")
-    end: Instant | None = Field(default=None, alias="to", description="By default, now.")
-    tank: Text | None = Field(default=None, description="By default, every tank.")
-    group: Text | None = None
-    reason: Annotated[Text, Field(min_length=1)]
-    current_settings: bool = Field(
-        default=False, description="Use today's site file in place of the one of the time."
-    )
-
-
-class ChangeOut(BaseModel):
-    what: Literal["sample", "dip", "table", "settings"]
-    id: int | None
-    holds_from: str
-    entered_at: str
-    entered_by: str | None = Field(description="Null for the site file.")
-
-
-class RecomputationOut(BaseModel):
-    id: int
-    tank_id: str
-    start: str
-    end: str
-    made_at: str
-    made_by: str
-    reason: str
-    changes: list[ChangeOut]
-    before: Balance | None
-    after: Balance | None
-    warnings: list[str]
-
-
-class BothResults(BaseModel):
-    time: str
-    original_table_id: int | None
-    recomputed_table_id: int | None
-    original: Figures
-    recomputed: Figures
 
 
 @router.get("/reports/{period}")
@@ -117,66 +66,3 @@ async def report_file(
 async def tank_production(service: ServiceDep, tank: TankDep, period: PeriodDep) -> Production:
     """The oil and water that came into a tank in any period, and their daily rates."""
     return await production(service, tank, *period)
-
-
-@router.post("/recomputations", status_code=201)
-async def recompute_period(
-    service: ServiceDep, caller: Administrator, body: RecomputeIn
-) -> list[RecomputationOut]:
-    """Compute a period again from its raw readings, with all that is known now."""
-    made = await recompute(
-        service,
-        tanks_named(service.site, body.tank, body.group),
-        body.start,
-        time.time() if body.end is None else body.end,
-        by=caller.name,
-        reason=body.reason,
-        current_settings=body.current_settings,
-    )
-    return [_out(each) for each in made]
-
-
-@router.get("/recomputations")
-async def list_recomputations(
-    service: ServiceDep, tank: _TankId = None, limit: Limit = 200
-) -> list[RecomputationOut]:
-    """Oldest first."""
-    site_id, which = service.database.site_id, {} if tank is None else {"tank_id": tank}
-    found = await service.database.read(lambda c: recomputations.find(c, site_id, limit, **which))
-    return [_out(each) for each in reversed(found)]
-
-
-@router.get("/recomputations/{recomputation_id}/readings")
-async def recomputed_readings(
-    service: ServiceDep,
-    recomputation_id: Id,
-    period: AnyPeriod,
-    limit: Annotated[int, Query(ge=1, le=2000, description="The first so many.")] = 500,
-) -> list[BothResults]:
-    """Each stored reading of the period with both of its results, oldest first."""
-    find = partial(recomputations.find, site_id=service.database.site_id, id=recomputation_id)
-    found = await service.database.read(find)
-    if not found:
-        raise NotFoundError(f"there is no recomputation {recomputation_id}")
-    work = partial(both_results, recomputation=found[0], period=Span(*period), limit=limit)
-    return [
-        BothResults(
-            time=iso(original.time),
-            original_table_id=original.table_id,
-            recomputed_table_id=recomputed.table_id,
-            original=Figures.of(original.inventory),
-            recomputed=Figures.of(recomputed.inventory),
-        )
-        for original, recomputed in await in_past(
-            service, service.site.tank(found[0].tank_id), work
-        )
-    ]
-
-
-def _out(made: Recomputation) -> RecomputationOut:
-    times = {name: iso(getattr(made, name)) for name in ("start", "end", "made_at")}
-    changes = [
-        vars(change) | {"holds_from": iso(change.holds_from), "entered_at": iso(change.entered_at)}
-        for change in made.changes
-    ]
-    return RecomputationOut(**vars(made) | times | {"changes": changes})

@@ -5,11 +5,13 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
+from acquisition.ledger.drafting import TicketOrder
 from acquisition.ledger.entering import Signature
-from acquisition.ledger.ticketing import TicketOrder, issue_ticket, void_ticket
+from acquisition.ledger.ticketing import issue_ticket, void_ticket
 from acquisition.store import tickets
 from api.http.context import Body, Id, Instant, Operator, ServiceDep, TankDep, Text
-from api.http.ledger.forms import AnalysisForm, AnyPeriod, GaugingForm, Limit, say_if_new
+from api.http.ledger.forms import AnalysisForm, GaugingForm, say_if_new
+from api.http.ledger.queries import AnyPeriod, Limit
 from api.http.ledger.views import percent, sent_before
 from api.views import iso
 from engine.accounts.dips import HandGauging

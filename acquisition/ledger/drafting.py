@@ -1,0 +1,156 @@
+"""Working a ticket out from its two gauges, before anything is stored."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from acquisition.ledger.entering import Signature, dip_of, measured
+from acquisition.ledger.past import Past
+from acquisition.store.tables import IssuedTable
+from engine.accounts.dips import HandGauging
+from engine.accounts.entries import Analysis, Dip
+from engine.accounts.tickets import (
+    Gauge,
+    GaugedKind,
+    Ticket,
+    TicketUnit,
+    quantities_between,
+    ticket_inventory,
+    ticket_settings,
+)
+from engine.errors import InputError, NotFoundError
+from engine.inventory.settings import Settings
+from engine.inventory.state import Observation
+from engine.petroleum.density import is_sixty_f
+
+ENDS = ("opening", "closing")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TicketOrder:
+    """A gauge is a stored dip's id or a hand gauging; one with no readings is the tank's gauge."""
+
+    kind: GaugedKind
+    opening: HandGauging | int
+    closing: HandGauging | int
+    analysis: Analysis = field(default_factory=Analysis)
+    unit: TicketUnit | None = None
+    party: str = ""
+    seal_off: str = ""
+    seal_on: str = ""
+
+
+class _End(NamedTuple):
+    observation: Observation
+    dip: Dip | None  # with an id of 0 if it is not stored yet
+
+
+def draft_ticket(
+    past: Past, order: TicketOrder, signature: Signature
+) -> tuple[Ticket, dict[str, Dip]]:
+    """The ticket, and the new dips that are written on it."""
+    ends = {name: _end(past, name, getattr(order, name), signature.by) for name in ENDS}
+    _check_pair(ends["opening"].observation, ends["closing"].observation)
+    settings = past.settings_at(ends["closing"].observation.time, None)
+    if settings.product:
+        order.analysis.check_suits(settings.product)
+    product = settings.product and order.analysis.applied_to(settings.product)
+    settings = ticket_settings(replace(settings, product=product))
+    issued = past.table_at(ends["closing"].observation.time)
+    opening, closing = _gauges(past, ends["opening"], ends["closing"], issued, settings)
+    unit = order.unit or ("bbl" if is_sixty_f(settings.base_c) else "m3")
+    quantities = quantities_between(order.kind, opening, closing, settings, unit)
+    warnings = [
+        *(warning for end in ends.values() if end.dip for warning in end.dip.warnings),
+        *_doubts(settings, opening, closing),
+    ]
+    if past.table_at(opening.time) is not issued:
+        warnings.append("the tank's table changed between the two gauges; both use the new one")
+    ticket = Ticket(
+        tank_id=past.tank.id,
+        kind=order.kind,
+        unit=unit,
+        settings=settings,
+        opening=opening,
+        closing=closing,
+        quantities=quantities,
+        party=order.party,
+        seal_off=order.seal_off,
+        seal_on=order.seal_on,
+        note=signature.note,
+        warnings=tuple(dict.fromkeys(warnings)),
+        entered_at=past.now,
+        entered_by=signature.by,
+        corrects=signature.corrects,
+    )
+    return ticket, {name: end.dip for name, end in ends.items() if end.dip and not end.dip.id}
+
+
+def _check_pair(opening: Observation, closing: Observation) -> None:
+    """An older dip's value must not stand in at one end: the difference would count as oil."""
+    if closing.time - opening.time < 1:
+        raise InputError("the closing gauge must come after the opening gauge", "closing.time")
+    for name, this, other in (("opening", opening, closing), ("closing", closing, opening)):
+        if this.temperature is None:
+            raise InputError(f"the {name} gauge needs a temperature", f"{name}.temperature")
+        if this.water_level is None and other.water_level is not None:
+            raise InputError(
+                "give the water cut at both gauges, or at neither", f"{name}.water_level"
+            )
+
+
+def _end(past: Past, name: str, given: HandGauging | int, by: str) -> _End:
+    with naming_gauge(name):
+        if isinstance(given, int):
+            dip = next((each for each in past.dips if each.id == given), None)
+            if dip is None:
+                raise NotFoundError(
+                    f"tank {past.tank.id} has no dip {given} that gives a level and still stands",
+                    "dip",
+                )
+            return _End(dip.observation, dip)
+        if given.readings_m:
+            dip = dip_of(past, given, Signature(by))
+            return _End(dip.observation, dip)
+        observation = measured(past, given)
+        if observation.level is None or observation.level.usable is None:
+            raise InputError(
+                "no gauge gave a level at that time; give a dip's readings", "readings"
+            )
+        return _End(observation, None)
+
+
+def _gauges(
+    past: Past, opening: _End, closing: _End, issued: IssuedTable, settings: Settings
+) -> Iterator[Gauge]:
+    """Both ends are worked out alike, or the difference in the arithmetic would count as oil."""
+    filled = [past.working(end.observation).observation for end in (opening, closing)]
+    if any(observation.water_level is None for observation in filled):
+        filled = [observation._replace(water_level=None) for observation in filled]
+    for observation, dip in zip(filled, (opening.dip, closing.dip), strict=True):
+        yield Gauge(
+            time=observation.time,
+            source="dip" if dip else "gauge",
+            dip=dip.id if dip else None,
+            readings_m=dip.readings_m if dip else (),
+            table_id=issued.id,
+            observation=observation,
+            inventory=ticket_inventory(issued.table, settings, observation),
+        )
+
+
+def _doubts(settings: Settings, opening: Gauge, closing: Gauge) -> Iterator[str]:
+    for inventory in (opening.inventory, closing.inventory):
+        yield from inventory.reasons
+        if settings.product and inventory.temperature_c is not None:
+            yield from settings.product.liquid(settings.base_c).cautions(inventory.temperature_c)
+
+
+@contextmanager
+def naming_gauge(end: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        name = f"{end}.{error.field}" if error.field else end
+        raise type(error)(f"the {end} gauge: {error}", name) from error
