@@ -27,6 +27,10 @@ class Exchange(NamedTuple):
     received: bytes
 
 
+def hexadecimal(frame: bytes) -> str:
+    return frame.hex(" ").upper()
+
+
 # Replies from one sender can pass for each other. None where they carry the request's number.
 SenderName = int | str | None
 

@@ -1,16 +1,16 @@
 """The site file's gauges and probes."""
 
-import difflib
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
+from acquisition.config.nearest import suggestion
 from acquisition.config.profiles import ModbusKeys, with_profile
 from acquisition.config.registers import DconChannel, Measured, Rtd, UnitName, ValueName
 from acquisition.config.values import Duration, Name, Positive
 from drivers.links import Link, parse_link
-from drivers.modbus.blocks import address_count
+from drivers.modbus.blocks import address_count, address_size
 from drivers.modbus.registers import LAST_ADDRESS, size_of
 from engine.errors import InputError
 from engine.units import Dimension
@@ -28,7 +28,6 @@ _ALL_OWN_KEYS = set().union(*_OWN_KEYS.values())
 _MISSED_PERIODS = 3
 _SOONEST_STALE_S = 0.5
 _LISTENED_PERIODS = 2.5  # the first line that is heard may be a fragment
-
 
 LinkUrl = Annotated[Link, PlainValidator(lambda url: parse_link(str(url)))]
 
@@ -71,6 +70,11 @@ class Device(ModbusKeys):
         return self
 
     @property
+    def needs_own_line(self) -> bool:
+        """Whether it has no address."""
+        return self.driver in ("line", "scpi")
+
+    @property
     def listens(self) -> bool:
         """Whether it sends unasked."""
         return self.driver == "line" and self.query is None
@@ -90,20 +94,21 @@ class Device(ModbusKeys):
     @property
     def values(self) -> Mapping[str, Measured]:
         """What it measures, by name."""
-        if self.driver == "modbus":
-            return self.registers
-        if self.driver == "dcon":
-            return self.dcon_channels
-        if self.sensor is None or self.sensor == "DS18B20":
-            return {"temperature": Measured(unit=self.reads_in)}
-        return {"temperature": Measured(unit="ohm", sensor=self.sensor)}
+        match self.driver:
+            case "modbus":
+                return self.registers
+            case "dcon":
+                return self.dcon_channels
+            case "line" | "scpi":
+                if self.sensor is None or self.sensor == "DS18B20":
+                    return {"temperature": Measured(unit=self.reads_in)}
+                return {"temperature": Measured(unit="ohm", sensor=self.sensor)}
 
     def value_fault(self, name: str, dimension: Dimension | None) -> str | None:
         """Why there is no value of this name that measures `dimension`, if there is none."""
         values = self.values
         if name not in values:
-            nearest = difflib.get_close_matches(name, values, n=1)
-            hint = f"did you mean {nearest[0]}?" if nearest else f"it has {', '.join(values)}"
+            hint = suggestion(name, values, f"it has {', '.join(values)}")
             return f"{self.name} has no value {name!r}; {hint}"
         found = values[name].dimension
         if dimension is None or found is dimension:
@@ -132,6 +137,8 @@ class Device(ModbusKeys):
             yield "give its registers, or a profile"
         if self.unit == 0 and self.link.scheme != "tcp":
             yield "unit 0 is RTU's broadcast, which is never answered"
+        if self.link.format.startswith("7"):
+            yield "Modbus RTU needs 8 data bits, as in 8E1; Modbus ASCII is not spoken"
         named = self.servo.values() if self.servo else []
         named = [(f"servo.{key}", name, dimension) for key, name, dimension in named]
         if self.heartbeat:
@@ -145,6 +152,8 @@ class Device(ModbusKeys):
             register = section.on_wire()
             if register.address + address_count(register, self.enron) > LAST_ADDRESS + 1:
                 yield f"registers.{name} runs past the last address, {LAST_ADDRESS}"
+            if size_of(register.type) < address_size(register.table, register.address, self.enron):
+                yield f"registers.{name} is at an Enron address of 32 bits; give it such a type"
             if size_of(register.type) > 2 * self.max_registers:
                 yield f"registers.{name} is longer than max_registers, and cannot be read in halves"
             for status in section.status:

@@ -89,7 +89,9 @@ class Input(Section):
         return (self.source,) if self.source else ()
 
 
-class WaterInput(Input):
+class HeightInput(Input):
+    """Of a surface: the water's, and with further keys the product's."""
+
     dimension = Dimension.LENGTH
     si_unit = "m"
 
@@ -111,7 +113,7 @@ class WaterInput(Input):
         return self
 
 
-class LevelInput(WaterInput):
+class LevelInput(HeightInput):
     thermal: Literal["radar", "tape"] | None = None
     reference_temperature: Temperature | None = None
     expansion: Annotated[Expansion, Positive] = 11e-6
@@ -127,16 +129,25 @@ class LevelInput(WaterInput):
         return self
 
 
-class AirInput(Input):
+class ThermometerInput(Input):
     dimension = Dimension.TEMPERATURE
     si_unit = "°C"
 
     value: Temperature | None = None
-    min: Temperature = -90.0
-    max: Temperature = 70.0
     offset: TemperatureDifference = 0.0
     max_rate: Annotated[float, PlainValidator(_per_time), Positive] | None = None
     noise: Annotated[TemperatureDifference, NotNegative] = 0.5
+
+    @model_validator(mode="after")
+    def _as_typed(self) -> Self:
+        if self.value is not None and self.offset:
+            raise InputError("a typed-in value is a temperature as it stands, with no offset")
+        return self
+
+
+class AirInput(ThermometerInput):
+    min: Temperature = -90.0
+    max: Temperature = 70.0
 
 
 class Spot(Section):
@@ -144,7 +155,7 @@ class Spot(Section):
     height: Length
 
 
-class TemperatureInput(AirInput):
+class TemperatureInput(ThermometerInput):
     min: Temperature = -200.0
     max: Temperature = 400.0
     spots: tuple[Spot, ...] = ()

@@ -1,6 +1,5 @@
 """The keys of `[[tanks]]` that wire a tank to its instruments, and the checks across the file."""
 
-import difflib
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Self
@@ -11,13 +10,14 @@ from acquisition.config.devices import Device
 from acquisition.config.inputs import (
     AirInput,
     DensityInput,
+    HeightInput,
     Input,
     LevelInput,
     PressureInput,
     Source,
     TemperatureInput,
-    WaterInput,
 )
+from acquisition.config.nearest import suggestion
 from acquisition.config.values import Length, Positive, Section
 from engine.errors import InputError
 
@@ -28,7 +28,7 @@ class TankInstruments(Section):
     backup_level: LevelInput | None = None
     max_level_difference: Annotated[Length, Positive] = 0.025
     temperature: TemperatureInput | None = None
-    water_level: WaterInput | None = None
+    water_level: HeightInput | None = None
     air_temperature: AirInput | None = None
     density: DensityInput | None = None
     pressure: PressureInput | None = None
@@ -77,14 +77,13 @@ def _line_faults(sharing: Sequence[Device]) -> Iterator[str]:
         where = f"devices[{device.name}].link: {first.name} is on {device.link.place} too"
         if device.link != first.link:
             yield f"{where}, as {first.link}; one line has one framing, baud rate and format"
-        elif {device.driver, first.driver} & {"line", "scpi"}:
+        elif device.needs_own_line or first.needs_own_line:
             yield f"{where}, but a line or SCPI probe has no address, and needs its own port"
 
 
 def _source_fault(source: Source, wanted: Input, devices: Mapping[str, Device]) -> str | None:
     if (device := devices.get(source.device)) is None:
-        nearest = difflib.get_close_matches(source.device, devices, n=1)
-        hint = f"did you mean {nearest[0]}?" if nearest else "add it under [[devices]]"
+        hint = suggestion(source.device, devices, "add it under [[devices]]")
         return f"there is no device {source.device!r}; {hint}"
     if (servo := device.servo) and isinstance(wanted, LevelInput) != (source.value == servo.level):
         return f"of a servo, {device.name}.{servo.level} is the product's level, and no other"

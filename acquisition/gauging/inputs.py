@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping
 
-from acquisition.config.inputs import AirInput, Input, LevelInput, Source, WaterInput
+from acquisition.config.inputs import HeightInput, Input, LevelInput, Source, ThermometerInput
 from acquisition.gauging.poller import Poller
 from engine.gauging.level import Mounting, Thermal
 from engine.gauging.plausibility import RateCheck, within_range
@@ -28,11 +28,13 @@ class Gauged:
         self.label, self.name = str(source), source.value
         self.mounting = _mounting(config, insulated)
         self._ullage = self.mounting.reference_height_m is not None
-        self._offset = config.offset if isinstance(config, WaterInput | AirInput) else 0.0
         self._limits = config.min, config.max, config.si_unit
-        self._rate = None
-        if isinstance(config, WaterInput | AirInput) and config.max_rate:
-            self._rate = RateCheck(config.max_rate, config.noise, config.si_unit)
+        self._offset = 0.0
+        self._rate: RateCheck | None = None
+        if isinstance(config, HeightInput | ThermometerInput):
+            self._offset = config.offset
+            if config.max_rate:
+                self._rate = RateCheck(config.max_rate, config.noise, config.si_unit)
         self._raw: Reading | None = None
         self._checked = Reading.bad(0.0)
 
@@ -73,6 +75,6 @@ def _mounting(config: Input, insulated: bool) -> Mounting:
             config.reference_temperature,
             config.expansion,
         )
-    if isinstance(config, WaterInput):
+    if isinstance(config, HeightInput):
         return Mounting(config.reference_height, config.offset)
     return Mounting()

@@ -13,14 +13,24 @@ _SCPI_QUERY = "FETC?"
 
 
 def instrument_for(device: Device, channel: Channel) -> Instrument:
-    if device.driver == "modbus":
-        return _modbus_gauge(device, channel)
-    if device.driver == "dcon":
-        inputs = {name: (c.channel, c.conversion()) for name, c in device.dcon_channels.items()}
-        return DconModule(channel, device.address, inputs, device.checksum)
-    query = (
-        "" if device.listens else (device.query or _SCPI_QUERY) + _TERMINATORS[device.terminator]
-    )
+    match device.driver:
+        case "modbus":
+            return _modbus_gauge(device, channel)
+        case "dcon":
+            return _dcon_module(device, channel)
+        case "line" | "scpi":
+            return _thermometer(device, channel)
+
+
+def _dcon_module(device: Device, channel: Channel) -> DconModule:
+    inputs = {name: (c.channel, c.conversion()) for name, c in device.dcon_channels.items()}
+    return DconModule(channel, device.address, inputs, device.checksum)
+
+
+def _thermometer(device: Device, channel: Channel) -> Thermometer:
+    query = ""
+    if not device.listens:
+        query = (device.query or _SCPI_QUERY) + _TERMINATORS[device.terminator]
     conversion = device.values["temperature"].conversion()
     return Thermometer(channel, query, conversion, ds18b20=device.sensor == "DS18B20")
 

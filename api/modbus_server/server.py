@@ -10,12 +10,12 @@ from acquisition.config.outlets import ModbusServer
 from acquisition.service import Service
 from api.modbus_server.image import RegisterImage
 from api.process.listening import listen
+from drivers.modbus.blocks import MOST_REGISTERS
 
 log = logging.getLogger(__name__)
 
 _HEADER = struct.Struct(">HHHB")  # transaction, protocol, length, unit
 _READS = (3, 4)
-_MOST_REGISTERS = 125
 _ILLEGAL_FUNCTION, _ILLEGAL_ADDRESS, _ILLEGAL_VALUE = 1, 2, 3
 _MOST_LOGGED_STRANGERS = 20
 
@@ -44,7 +44,7 @@ def answer(request: bytes, read: Read) -> bytes:
     if function not in _READS:
         return bytes((function | 0x80, _ILLEGAL_FUNCTION))
     address, count = struct.unpack(">HH", request[1:]) if len(request) == 5 else (0, 0)
-    if not 1 <= count <= _MOST_REGISTERS:
+    if not 1 <= count <= MOST_REGISTERS:
         return bytes((function | 0x80, _ILLEGAL_VALUE))
     if (registers := read(address, count)) is None:
         return bytes((function | 0x80, _ILLEGAL_ADDRESS))

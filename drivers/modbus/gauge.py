@@ -9,7 +9,7 @@ from drivers.instrument import DeviceError, Fault
 from drivers.line import Channel, Request
 from drivers.modbus.blocks import Block
 from drivers.modbus.frames import REPLY_MAY_FOLLOW, RtuRequest, TcpRequest, exception_code, refusal
-from drivers.modbus.registers import Table
+from drivers.modbus.registers import Table, unpack
 from engine.quality import Reading
 
 _READS: dict[Table, type[ModbusPDU]] = {
@@ -27,10 +27,14 @@ class ModbusGauge:
         self.channel, self.unit, self.blocks, self.echo = channel, unit, blocks, echo
         self.data = [b""] * len(blocks)  # of each block's last reply
         self._requests = [self._read_request(block) for block in blocks]
+        self._places = {
+            name: (register, index, place)
+            for index, block in enumerate(blocks)
+            for name, register, place in block.members
+        }
         self._statuses = [
             (name, status)
-            for block in blocks
-            for name, register, _ in block.members
+            for name, (register, _, _) in self._places.items()
             for status in register.status
         ]
 
@@ -51,7 +55,8 @@ class ModbusGauge:
             for name, register, place in block.members:
                 readings[name] = register.reading(data[place], now)
         for name, status in self._statuses:
-            readings[name] = status.applied(readings[name], readings[status.register])
+            word = self._word(status.register) if readings[status.register].quality else None
+            readings[name] = status.applied(readings[name], word)
         return readings, refusals[0] if refusals else None
 
     async def fetch(self, block: Block) -> bytes:
@@ -74,6 +79,11 @@ class ModbusGauge:
             )
         request = self._request(message, None)
         self._accepted(request, await self.channel.ask(request))
+
+    def _word(self, name: str) -> int:
+        """As it came: a scale would move its bits, and a float holds only 53 of them."""
+        register, index, place = self._places[name]
+        return int(unpack(self.data[index][place], register.type, register.order))
 
     async def _read_block(self, index: int) -> bytes:
         request = self._requests[index]

@@ -8,7 +8,7 @@ from operator import itemgetter
 from typing import Literal
 
 from engine.errors import InputError
-from engine.gauging.conversion import Conversion
+from engine.gauging.conversion import Conversion, no_measurement
 from engine.quality import Quality, Reading
 
 Table = Literal["coil", "discrete", "input", "holding"]
@@ -95,11 +95,11 @@ class Status:
     bits: tuple[tuple[int, Quality, str], ...]
     inverted: int = 0
 
-    def applied(self, reading: Reading, word: Reading) -> Reading:
-        if (number := word.usable) is None:
+    def applied(self, reading: Reading, word: int | None) -> Reading:
+        if word is None:
             return reading.degraded(Quality.BAD, f"its status ({self.register}) is unreadable")
         for mask, quality, words in self.bits:
-            if (int(number) ^ self.inverted) & mask:
+            if (word ^ self.inverted) & mask:
                 reading = reading.degraded(quality, words)
         return reading
 
@@ -122,5 +122,5 @@ class Register:
             if not math.isfinite(number):
                 return Reading.bad(time, f"the device sends {number}, not a number")
             if number and abs(number) < _SMALLEST:
-                return Reading.bad(time, f"{number:g} is no measurement; check the type and order")
+                return Reading.bad(time, no_measurement(number))
         return self.conversion.reading(number, time)

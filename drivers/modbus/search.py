@@ -17,9 +17,8 @@ _TYPES: tuple[Type, ...] = ("float32", "int32", "uint32", "int16", "uint16", "fl
 _TABLES: tuple[Table, ...] = ("input", "holding")
 _SCALES = (
     ("m", 1.0),
-    *product(("mm",), (1.0, 0.1, 0.01, 0.001)),
     ("cm", 1.0),
-    *product(("ft", "in"), (1.0, 0.1, 0.01, 0.001)),
+    *product(("mm", "ft", "in"), (1.0, 0.1, 0.01, 0.001)),
     ("in", 1 / 16),
     ("in", 1 / 32),
 )

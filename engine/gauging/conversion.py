@@ -7,6 +7,8 @@ from engine.gauging.rtd import rtd_temperature
 from engine.quality import Reading
 from engine.units import Unit
 
+_LARGEST = 1e30  # beyond it lie floats whose bytes are in the wrong order
+
 
 @dataclass(frozen=True, slots=True)
 class Conversion:
@@ -26,6 +28,10 @@ class Conversion:
                 value = rtd_temperature(value, self.rtd_ohm)
         except InputError as error:
             return Reading.bad(time, str(error))
-        if not -1e30 < value < 1e30:
-            return Reading.bad(time, f"{number:g} is no measurement; check the type and order")
+        if not -_LARGEST < value < _LARGEST:
+            return Reading.bad(time, no_measurement(number))
         return Reading(value, time)
+
+
+def no_measurement(number: float) -> str:
+    return f"{number:g} is no measurement; check the type and order"

@@ -1,7 +1,6 @@
-"""`innage read`."""
+"""`innage read`: reads one device once, for commissioning."""
 
 import asyncio
-import difflib
 import sys
 from pathlib import Path
 from typing import Any
@@ -9,12 +8,15 @@ from typing import Any
 import click
 
 from acquisition.config.devices import Device
+from acquisition.config.nearest import suggestion
 from acquisition.config.site import Site, load_site
-from acquisition.gauging.commissioning import Trial, try_device
+from acquisition.gauging.commissioning import RawRegister, Trial, try_device
 from api.cli.console import Quantity, json_option, print_json, print_table, warn
 from api.cli.options.site import site_argument
+from drivers.line import hexadecimal
 from drivers.modbus.search import Match
 from engine.errors import InputError, NotFoundError
+from engine.quality import Reading
 from engine.units import Dimension
 
 _LENGTH = Quantity(Dimension.LENGTH)
@@ -53,8 +55,7 @@ def command(
 def _device(site: Site, name: str) -> Device:
     devices = {device.name: device for device in site.devices}
     if name not in devices:
-        nearest = difflib.get_close_matches(name, devices, n=3, cutoff=0)
-        hint = f"did you mean {' or '.join(nearest)}?" if nearest else "it has no [[devices]]"
+        hint = suggestion(name, devices, f"it has {', '.join(devices) or 'no [[devices]]'}")
         raise NotFoundError(f"{site.path} has no device {name!r}; {hint}")
     return devices[name]
 
@@ -75,7 +76,10 @@ def _document(device: Device, trial: Trial) -> dict[str, Any]:
         "device": device.name,
         "error": trial.error,
         "latency_s": trial.latency_s,
-        "frames": [{"sent": _hex(f.sent), "received": _hex(f.received)} for f in trial.exchanges],
+        "frames": [
+            {"sent": hexadecimal(sent), "received": hexadecimal(received)}
+            for _, sent, received in trial.exchanges
+        ],
         "registers": [
             {"table": raw.table, "address": raw.address, "hex": raw.data.hex().upper()}
             for raw in trial.registers
@@ -95,7 +99,7 @@ def _document(device: Device, trial: Trial) -> dict[str, Any]:
 
 
 def _print(device: Device, trial: Trial) -> None:
-    shown = _hex if device.driver == "modbus" else lambda data: repr(data)[2:-1]
+    shown = hexadecimal if device.driver == "modbus" else _text
     took = f", reply in {trial.latency_s * 1000:.1f} ms" if trial.latency_s else ""
     click.echo(f"{device.name} on {device.link}{took}\n")
     for _, sent, received in trial.exchanges:
@@ -104,22 +108,10 @@ def _print(device: Device, trial: Trial) -> None:
         )
     if trial.registers:
         click.echo()
-        raw = (
-            [r.table, str(r.address), r.data.hex().upper(), str(int.from_bytes(r.data, "big"))]
-            for r in trial.registers
-        )
-        print_table(["table", "address", "hex", "unsigned"], raw, left=1)
+        print_table(["table", "address", "hex", "unsigned"], map(_raw_row, trial.registers), left=1)
     if trial.readings:
         click.echo()
-        values = (
-            [
-                name,
-                "—" if r.value is None else f"{r.value:.7g} {device.values[name].si_unit or ''}",
-                r.quality.word,
-                "; ".join(r.reasons),
-            ]
-            for name, r in trial.readings.items()
-        )
+        values = (_value_row(device, name, reading) for name, reading in trial.readings.items())
         print_table(["name", "value", "quality", "reasons"], values, left=4)
     if trial.matches:
         click.echo(
@@ -129,10 +121,20 @@ def _print(device: Device, trial: Trial) -> None:
         print_table(headings, map(_match_row, trial.matches[:_MOST_MATCHES]), left=4)
 
 
+def _raw_row(raw: RawRegister) -> list[str]:
+    return [raw.table, str(raw.address), raw.data.hex().upper(), str(int.from_bytes(raw.data))]
+
+
+def _value_row(device: Device, name: str, reading: Reading) -> list[str]:
+    unit = device.values[name].si_unit or ""
+    value = "—" if reading.value is None else f"{reading.value:.7g} {unit}"
+    return [name, value, reading.quality.word, "; ".join(reading.reasons)]
+
+
 def _match_row(match: Match) -> list[str]:
     numbers = f"{match.scale:g}", str(match.address), f"{match.address_offset:+d}"
     return [match.table, match.type, match.order, match.unit, *numbers, f"{match.level_m:.4f}"]
 
 
-def _hex(data: bytes) -> str:
-    return data.hex(" ").upper()
+def _text(data: bytes) -> str:
+    return repr(data)[2:-1]

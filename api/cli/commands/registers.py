@@ -1,3 +1,5 @@
+"""`innage registers`: lists the Modbus server's registers."""
+
 from pathlib import Path
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""`innage simulate`."""
+"""`innage simulate`: runs simulated instruments."""
 
 import asyncio
 import json

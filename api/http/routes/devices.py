@@ -11,6 +11,7 @@ from acquisition.gauging.servo import Servo
 from acquisition.store.servo import CommandRecord
 from api.http.context import Body, Operator, ServiceDep, name_in_path
 from api.views import iso
+from drivers.line import hexadecimal
 from engine.gauging.servo import CommandName, Stage
 from engine.quality import QualityWord
 
@@ -113,7 +114,7 @@ async def get_device(service: ServiceDep, name: str) -> DeviceDetail:
         for key, reading in poller.readings.items()
     ]
     frames = [
-        FramesOut(time=iso(time), sent=sent.hex(" ").upper(), received=received.hex(" ").upper())
+        FramesOut(time=iso(time), sent=hexadecimal(sent), received=hexadecimal(received))
         for time, sent, received in poller.channel.exchanges
     ]
     return DeviceDetail(

@@ -85,7 +85,8 @@ async def test_silence_shows_what_was_sent_and_exits_1(tmp_path):
 @pytest.mark.parametrize(
     ("name", "options", "words"),
     [
-        ("q", (), "did you mean r?"),
+        ("R", (), "did you mean r?"),
+        ("q", (), "it has r"),
         ("r", ("--level", "5"), "no unit"),
         ("r", ("--level", "0 m"), "anything would match"),
         ("r", ("--level", "5 m", "--near", "levl"), "did you mean level?"),

@@ -113,6 +113,45 @@ async def test_status_bits_become_quality_and_words(word, quality, reasons):
     assert (readings["x"].quality, readings["x"].reasons) == (quality, reasons)
 
 
+@pytest.mark.parametrize(
+    ("data", "keys", "bit"),
+    [("8000 0000 0000 0001", 'type = "uint64"', 0), ("9460", 'type = "uint16", unit = "mm"', 15)],
+    ids=["more bits than a float holds", "in the value's own word"],
+)
+async def test_status_bits_are_those_on_the_wire(data, keys, bit):
+    reading = await read_one(data, f'{keys}, status = {{ from = "x", bad.{bit} = "no echo" }}')
+    assert (reading.quality, reading.reasons) == (Quality.BAD, ("no echo",))
+
+
+@pytest.mark.parametrize(
+    ("function", "address", "value", "pdu"),
+    [
+        (5, 172, 1, "05 00AC FF00"),
+        (5, 172, 0, "05 00AC 0000"),
+        (6, 1, 3, "06 0001 0003"),
+        (16, 1, 10, "10 0001 0001 02 000A"),
+    ],
+)
+async def test_writes_are_as_in_the_modbus_application_protocol(function, address, value, pdu):
+    def confirm(request):
+        return request[:4] + b"\0\6" + request[6:12]
+
+    async with scripted("tcp", confirm) as port, reader(port.url) as gauge:
+        await gauge.write(function, address, value)
+    assert gauge.channel.exchanges[-1].sent[7:] == bytes.fromhex(pdu)
+
+
+async def test_the_longest_reads_are_within_pymodbuss_limits():
+    keys = "max_gap = 125\n" + "".join(
+        f'registers.{table}{at} = {{ table = "{table}", address = {at}, type = "bool" }}\n'
+        for table, last in (("input", 125), ("coil", 2000))
+        for at in {*range(0, last, 100), last - 1, last}
+    )
+    cells_on = dict.fromkeys(range(2001), b"\0\1")
+    readings, asked = await read({INPUT: cells_on, COILS: cells_on}, keys)
+    assert ({reading.usable for reading in readings.values()}, asked) == ({1}, 4)
+
+
 async def test_all_four_tables_by_their_references():
     on, off = b"\0\1", b"\0\0"
     tables = {
