@@ -73,7 +73,7 @@ class TableRegister:
         issues, now = [], time.time()
         for tank in tanks:
             table, last = tables[tank.table], self.named_by_site_file(tank.id)
-            stated = tank.table_from
+            stated = tank.table_from and tank.table_from.timestamp()
             if last and last.table.is_same_as(table) and stated in (None, last.effective_from):
                 continue
             effective_from = stated or (now if last else 0.0)
