@@ -27,6 +27,10 @@ class Axis:
     slope_x: float = 0.0
     slope_y: float = 0.0
 
+    @property
+    def tilt(self) -> float:
+        return math.hypot(self.slope_x, self.slope_y)
+
     def centre_at(self, z_m: float) -> tuple[float, float]:
         rise = z_m - self.z_m
         return self.x_m + self.slope_x * rise, self.y_m + self.slope_y * rise

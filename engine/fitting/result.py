@@ -72,7 +72,7 @@ class ShellFit:
         """None where the points span too little height to fix a tilt."""
         if self.u_tilt_mm_per_m is None:
             return None
-        return 1000 * math.hypot(self.axis.slope_x, self.axis.slope_y)
+        return 1000 * self.axis.tilt
 
     @property
     def tilt_azimuth_deg(self) -> float | None:

@@ -22,6 +22,7 @@ _FEWEST_FOR_A_STEP = 6
 _USUAL_STEP_M, _LIKELY_STEP_M = 0.045, 0.25
 _ALONE = 0.75  # of a band's points
 _LARGEST_STEP = 0.15  # of the radius
+_STEEPEST = 0.5  # m/m
 _LOOSEST = 0.015  # scatter, of the radius
 # With no neighbour to judge by, a point this near the surface is wall. Fittings stand further off.
 LONE_DENT_M = 0.045
@@ -44,7 +45,9 @@ class Surface:
 
     @property
     def is_a_shell(self) -> bool:
-        return self.scatter_m < _LOOSEST * self.radius_m
+        """An axis that leans far enough makes any flat cloud look like a wall."""
+        upright = self.axis.tilt < _STEEPEST
+        return upright and self.scatter_m < _LOOSEST * self.radius_m
 
     @property
     def reach_m(self) -> float:

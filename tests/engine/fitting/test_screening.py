@@ -126,3 +126,11 @@ def test_a_station_mark_left_at_zero_does_not_disturb_a_site_grid():
 def test_points_that_fill_a_box_hold_no_shell():
     with pytest.raises(InputError, match="no upright round shell"):
         fit_shell(rng().uniform(0, 20, (3000, 3)))
+
+
+@pytest.mark.parametrize("seed", [13, 22, 108])
+def test_a_wide_tank_with_most_points_on_its_floor_is_no_horizontal_tank(seed):
+    shell, random = Shell(radius=35, lean=(0.005 * (seed % 2), 0)), np.random.default_rng(seed)
+    wall, azimuth = shell.scattered(random, 400), random.uniform(0, 7, 440)
+    floor = shell.place(azimuth, 35 * np.sqrt(random.uniform(0, 0.9, 440)), np.zeros(440))
+    assert radii_of(fit_shell(np.r_[wall, floor])) == pytest.approx([35], abs=0.001)
