@@ -54,6 +54,9 @@ class Unit(NamedTuple):
         return (self.scale / value if self.inverse else value / self.scale) - self.offset
 
 
+INCHES = Unit("in", INCH_M)
+
+
 def _spelt(spellings: str, scale: float, offset: float = 0.0, inverse: bool = False) -> list[Unit]:
     return [Unit(name, scale, offset, inverse) for name in spellings.split()]
 
@@ -72,7 +75,8 @@ _LENGTHS = [
     *_spelt("in ins inch inches pulg plg pulgada pulgadas \" ''", INCH_M),
 ]
 _VOLUMES = [
-    *_spelt("m3 cbm cubicmetre cubicmetres cubicmeter cubicmeters metroscúbicos", 1.0),
+    *_spelt("m3 cbm cubicmetre cubicmetres cubicmeter cubicmeters", 1.0),
+    *_spelt("mt3 mts3 metrocúbico metroscúbicos", 1.0),
     Unit("hL", 0.1),
     *_spelt("kL kilolitres kiloliters", 1.0),
     *_spelt("L lt lts ltr ltrs litre litres liter liters litro litros dm3", 1e-3),
@@ -80,7 +84,7 @@ _VOLUMES = [
     *_spelt("gal gals gallon gallons galón galones gln glns gls", GALLON_M3),
     *_spelt("usgal usgals usgallon usgallons usg galus gallonsus", GALLON_M3),
     *_spelt("impgal impgals impgallons imperialgal imperialgallons ukgal ukgallons", 0.00454609),
-    *_spelt("ft3 cuft cubicft cubicfeet piescúbicos", FOOT_M**3),
+    *_spelt("ft3 cuft cubicft cubicfeet pie3 pies3 piecúbico piescúbicos", FOOT_M**3),
     *_spelt("in3 cuin cubicinches", INCH_M**3),
 ]
 _DURATIONS = [
@@ -146,6 +150,24 @@ _UNITS: dict[Dimension, list[Unit]] = {
     Dimension.FLOW: [*_per(_VOLUMES, _DURATIONS), Unit("bpd", BARREL_M3 / 86400)],
     Dimension.RESISTANCE: _spelt("ohm ohms Ω", 1.0),
 }
+# Messages offer several, as one alone would be copied whether or not it is the right one.
+_USUAL = {
+    Dimension.LENGTH: "mm, cm, m, in, ft",
+    Dimension.AREA: "m2, ft2",
+    Dimension.VOLUME: "L, m3, gal, impgal, bbl, ft3",
+    Dimension.MASS: "kg, t, lb",
+    Dimension.DENSITY: "kg/m3, kg/L, lb/gal, API, SG",
+    Dimension.TEMPERATURE: "degC, degF, K",
+    Dimension.TEMPERATURE_DIFFERENCE: "degC, degF",
+    Dimension.EXPANSION: "/degC, /degF",
+    Dimension.PRESSURE: "hPa, kPa, MPa, bar, psi, mmHg",
+    Dimension.ANGLE: "deg, gon, rad, mil, arcsec",
+    Dimension.DURATION: "ms, s, min, h, d",
+    Dimension.RATIO: "%, ppm, mm/m",
+    Dimension.SPEED: "mm/s, mm/min, m/h, in/min, ft/h",
+    Dimension.FLOW: "L/min, m3/h, gal/min, bbl/h, bbl/d",
+    Dimension.RESISTANCE: "ohm",
+}
 _SIGNS = str.maketrans(
     {"°": "deg", "º": "deg", "˚": "deg", "℃": "degC", "℉": "degF"}
     | dict(zip("³²áíóú", "32aiou", strict=True))
@@ -199,7 +221,7 @@ def unit_named(name: str, dimension: Dimension) -> Unit:
         raise InputError(f"{name} is not {unit.name}: the first letter's case changes the unit")
     if dimension is Dimension.PRESSURE and _spelling(name) in _ABSOLUTE_PRESSURES:
         raise InputError(f"{name} is absolute; give the gauge pressure, in {name[:-1]}")
-    raise InputError(f"{name[:40]!r} is not a unit of {dimension}; use {_usual(dimension)}")
+    raise InputError(f"{name[:40]!r} is not a unit of {dimension}; use {_USUAL[dimension]}")
 
 
 def parse_quantity(text: str, dimension: Dimension, unit: Unit | None = None) -> float:
@@ -222,7 +244,7 @@ def parse_quantity(text: str, dimension: Dimension, unit: Unit | None = None) ->
     sign, number, name = match.groups()
     unit = unit_named(name, dimension) if name else unit
     if unit is None:
-        raise InputError(f'{text} has no unit; write it as "{text} {_UNITS[dimension][0].name}"')
+        raise InputError(f"{text} has no unit; add its own, such as {_USUAL[dimension]}")
     value = unit.to_si(float(f"{sign}1") * _magnitude(number))
     if not math.isfinite(value):
         raise InputError(f"{text!r} is too large")
@@ -259,10 +281,3 @@ def _magnitude(number: str) -> float:
         plain, decimal = number.replace(",", ""), number.replace(",", ".")
         raise InputError(f"{number} could mean {plain} or {decimal}; write the one that you mean")
     return float(number.replace(",", "."))
-
-
-def _usual(dimension: Dimension) -> str:
-    first_spellings: dict[tuple[float, float], str] = {}
-    for unit in _UNITS[dimension]:
-        first_spellings.setdefault((unit.scale, unit.offset), unit.name)
-    return ", ".join(list(first_spellings.values())[:8])

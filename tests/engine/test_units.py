@@ -56,7 +56,7 @@ def test_spellings(text, dimension, si):
 @pytest.mark.parametrize(
     ("text", "dimension", "cause"),
     [
-        ("1528", D.LENGTH, "has no unit"),
+        ("1.5", D.LENGTH, "1.5 has no unit; add its own, such as mm, cm, m, in, ft"),
         ("1,528 mm", D.LENGTH, "could mean 1528 or 1.528"),
         ("1,528,5 mm", D.LENGTH, "thousands separators"),
         ("15 28 mm", D.LENGTH, "thousands separators"),
@@ -77,6 +77,14 @@ def test_spellings(text, dimension, si):
 def test_refusals_name_the_cause(text, dimension, cause):
     with pytest.raises(InputError, match=cause):
         parse_quantity(text, dimension)
+
+
+@pytest.mark.parametrize("dimension", Dimension)
+def test_every_unit_that_a_refusal_offers_is_accepted(dimension):
+    with pytest.raises(InputError) as refusal:
+        parse_quantity("20", dimension)
+    for unit in str(refusal.value).partition("such as ")[2].split(", "):
+        assert math.isfinite(parse_quantity(f"20 {unit}", dimension))
 
 
 def test_api_gravity_falls_as_density_rises():
