@@ -9,7 +9,7 @@ from drivers.charts.entries import BARE_FRACTION
 from drivers.charts.options import GaugedBy
 from drivers.charts.vocabulary import Meaning, gauged_by, meaning
 from drivers.files.numbers import is_number, parse_number
-from drivers.files.rows import Row, is_figure
+from drivers.files.rows import Row, cells_of, is_figure
 from drivers.files.sheets import Sheet
 from engine.errors import InputError
 
@@ -67,11 +67,8 @@ def _half_named_pair(sheet: Sheet, levels: list[int], volumes: list[int]) -> Blo
     unnamed = (heading for i, heading in enumerate(sheet.headings) if i not in levels + volumes)
     if sheet.width == 2 and all(len(each.text) == 1 or each.name == "value" for each in unnamed):
         return Block((level,), 1 - level)
-    present = ", ".join(heading.text[:40] for heading in sheet.headings[:20])
-    raise InputError(
-        f"{sheet.name}: there is no column {'volume' if levels else 'level'!r}; its columns are "
-        f"{present}; head the two as in level_mm,volume_l"
-    )
+    lacking = sheet.lacks("volume" if levels else "level")
+    raise InputError(f"{lacking}; head the two as in level_mm,volume_l")
 
 
 def _groups(levels: list[int], volumes: list[int]) -> list[tuple[list[int], list[int]]]:
@@ -132,7 +129,7 @@ class _Columns:
         self._refuse_rivals([way[0] for way in ways if len(way) == 1])
         self._refuse_rivals(volumes)
         volume = next((i for i in volumes if self._meanings[i].unit), volumes[0])
-        return Block(tuple(max(ways, key=self._merit)), volume)
+        return Block(tuple(ways[0] if len(ways) == 1 else max(ways, key=self._merit)), volume)
 
     def units(self, block: Block) -> list[object]:
         meanings = (self._meanings[column] for column in (*block.parts, block.volume))
@@ -171,12 +168,12 @@ class _Columns:
         for column in columns:
             unit = self._meanings[column].unit
             first = first_in.setdefault(unit.scale if unit else None, column)
-            if self._cells(first) != self._cells(column):
+            if first != column and self._cells(first) != self._cells(column):
                 one, other = (self._sheet.headings[i].text[:40] for i in (first, column))
                 raise InputError(f"{self._sheet.name}: either {one!r} or {other!r}; keep one")
 
     def _cells(self, column: int) -> list[str]:
-        return [row.cell(column) for row in self._sample]
+        return cells_of(self._sample, column)
 
     def _numbers(self, column: int) -> list[float | None]:
         """Roughly, as the decimal mark is not yet settled."""

@@ -1,11 +1,11 @@
 """Charts in columns: level and volume, feet and inches apart, or several such side by side."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 from drivers.charts import vocabulary
 from drivers.charts.blocks import Block, column_meaning, find_blocks
 from drivers.charts.entries import (
-    INCHES,
     Entry,
     Printed,
     agreed_unit,
@@ -18,10 +18,10 @@ from drivers.charts.entries import (
 from drivers.charts.facts import facts_in_columns
 from drivers.charts.levels import counts_inches, is_fraction, read_levels
 from drivers.charts.options import ChartOptions
-from drivers.files.rows import Row
+from drivers.files.rows import Row, cells_of
 from drivers.files.sheets import Sheet
 from engine.errors import InputError
-from engine.units import Dimension, Unit
+from engine.units import INCHES, Dimension, Unit
 
 LENGTH, VOLUME = Dimension.LENGTH, Dimension.VOLUME
 
@@ -58,7 +58,7 @@ def read_columns(sheet: Sheet, options: ChartOptions) -> Printed:
 
 
 def _cells(rows: list[Row], columns: list[int]) -> list[str]:
-    return [row.cell(column) for column in columns for row in rows]
+    return list(chain.from_iterable(cells_of(rows, column) for column in columns))
 
 
 def _level_unit(sheet: Sheet, rows: list[Row], block: Block, option: str | None) -> Unit | None:
@@ -80,7 +80,7 @@ def _unit(
         sheet.headings and vocabulary.at_even_keel(sheet.headings[column].text)
     ):
         printed = sheet.unit(column, dimension)  # refuses one that is unknown
-    printed = printed or unit_of_cells(_cells(rows[-50:], [column]), dimension)
+    printed = printed or unit_of_cells(cells_of(rows[-50:], column), dimension)
     stated = agreed_unit(sheet, printed or _unit_column(sheet, column), option, dimension)
     if stated or not column_meaning(sheet, column).sure:
         return stated  # an unknown word in the heading may be its unit
@@ -104,7 +104,7 @@ def _entries(
     sheet: Sheet, rows: list[Row], block: Block, level_unit: Unit | None, volume_unit: Unit | None
 ) -> list[Entry]:
     levels = read_levels(sheet, rows, block.parts, level_unit)
-    volumes: Sequence[float | None] | None = sheet.plain(_cells(rows, [block.volume]))
+    volumes: Sequence[float | None] | None = sheet.plain(cells_of(rows, block.volume))
     if volumes is None:
         volumes = [
             figure(sheet, row.line, row.cell(block.volume), block.volume, VOLUME, volume_unit)

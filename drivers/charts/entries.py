@@ -6,13 +6,11 @@ from typing import Any, NamedTuple
 
 from drivers.charts import vocabulary
 from drivers.charts.options import GaugedBy
-from drivers.files.numbers import is_ambiguous, is_number, mark_by_order, split_unit
+from drivers.files.numbers import is_number, mark_by_order, split_unit
 from drivers.files.rows import Row, is_figure
 from drivers.files.sheets import Sheet, is_blank
 from engine.errors import InputError
-from engine.units import GALLON_M3, INCH_M, Dimension, Unit, parse_quantity, unit_named
-
-INCHES = Unit("in", INCH_M)
+from engine.units import GALLON_M3, INCHES, Dimension, Unit, parse_quantity, unit_named
 
 BARE_FRACTION = re.compile(r"""(\d+/\d+|[½¼¾⅛⅜⅝⅞])"?""")
 _MIXED_NUMBER = re.compile(r"[-\d /½¼¾⅛⅜⅝⅞]+")
@@ -48,7 +46,7 @@ def titles_of(sheet: Sheet) -> list[str]:
 
 def without_words(sheet: Sheet, rows: list[Row], level: int, volume: int) -> list[Row]:
     """Leave out titles between the pages, and notes after them. A mistyped level stays."""
-    last = max((row.line for row in rows if is_figure(row.cell(level))), default=0)
+    last = next((row.line for row in reversed(rows) if is_figure(row.cell(level))), 0)
     kept = [
         row
         for row in rows
@@ -61,12 +59,10 @@ def without_words(sheet: Sheet, rows: list[Row], level: int, volume: int) -> lis
 
 
 def settle_thousands(sheet: Sheet, cells: list[str], unit: Unit | None) -> None:
-    """In a column's order 1,133 may prove itself. In a small unit, 1.133 has to."""
-    if any(map(is_ambiguous, cells)):
-        if mark := mark_by_order(cells):
-            sheet.settle_decimal(mark)
-        elif unit is not None and unit.scale < 0.005:  # millimetres, litres and gallons
-            sheet.doubt_points()
+    """A table only rises or falls, so the order of a column may prove what 1,133 is."""
+    if mark := mark_by_order(cells):
+        sheet.settle_decimal(mark)
+    sheet.doubt_points(cells, unit)
 
 
 def agreed_unit(

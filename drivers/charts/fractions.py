@@ -6,10 +6,10 @@ from itertools import pairwise
 from statistics import median
 from typing import Any, NamedTuple
 
-from drivers.charts.entries import INCHES, figure, unit_of_cells
+from drivers.charts.entries import figure, unit_of_cells
 from drivers.files.sheets import Sheet
 from engine.errors import InputError
-from engine.units import Dimension, Unit
+from engine.units import INCHES, Dimension, Unit
 
 LENGTH, VOLUME = Dimension.LENGTH, Dimension.VOLUME
 FROM, TO = ("from", "from level", "desde", "de"), ("to", "to level", "hasta")

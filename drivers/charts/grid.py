@@ -20,7 +20,8 @@ from drivers.charts.entries import (
 from drivers.charts.options import ChartOptions
 from drivers.files.numbers import is_number
 from drivers.files.rows import Layout, Row, is_figure
-from drivers.files.sheets import Sheet, Source
+from drivers.files.sheets import Sheet
+from drivers.files.sources import Source
 from engine.errors import InputError
 from engine.units import INCH_M, Dimension, Unit, parse_quantity, unit_named
 
@@ -40,9 +41,11 @@ class _Axis(NamedTuple):
         return range(len(self.marks))[:: 1 if self.marks[-1] > self.marks[0] else -1]
 
 
-def grid_layout(head: Sequence[Row]) -> Layout | None:
+def grid_layout(head: Sequence[Row], before_line: float) -> Layout | None:
     """A grid's header is a corner that is no number, then offsets in even steps."""
     for row, below in pairwise(each for each in head if not each.is_remark):
+        if row.line >= before_line:
+            break
         if vocabulary.speaks_of_trim(" ".join(row.cells)):
             break  # a ship's columns are for its trim, not for further levels
         margin = _margin(below)

@@ -4,15 +4,14 @@ import re
 from collections.abc import Sequence
 
 from drivers.charts.blocks import column_meaning
-from drivers.charts.entries import BARE_FRACTION, INCHES, figure
-from drivers.charts.vocabulary import in_feet_and_inches
-from drivers.files.numbers import is_number
-from drivers.files.rows import Row
-from drivers.files.sheets import Sheet, is_blank
-from engine.units import Dimension, Unit
+from drivers.charts.entries import BARE_FRACTION, figure
+from drivers.files.numbers import is_number, undashed
+from drivers.files.rows import Row, cells_of
+from drivers.files.sheets import Sheet
+from engine.errors import InputError
+from engine.units import INCHES, Dimension, Unit
 
 LENGTH = Dimension.LENGTH
-_DASHED_FEET = re.compile(r"(\d+) ?- ?(\d[\d /.-]*)")
 _WHOLE_FEET = re.compile(r"""\d+ ?(['′’]|ft\.?|feet|pies?)( ?-? ?0 ?(in|"))?""", re.IGNORECASE)
 
 Parts = list[float | None]
@@ -25,7 +24,7 @@ def is_fraction(sheet: Sheet, column: int) -> bool:
 
 def counts_inches(sheet: Sheet, rows: list[Row], column: int) -> bool:
     """Whether one column holds both feet and inches."""
-    cells = [row.cell(column) for row in rows]
+    cells = cells_of(rows, column)
     return _is_dashed(sheet, column) or (
         _WHOLE_FEET.search(" ".join(cells[:40])) is not None
         and column_meaning(sheet, column).unit is None
@@ -41,7 +40,7 @@ def read_levels(
     if len(columns) > 1:
         return _summed([[_part(sheet, row, i, unit) for i in columns] for row in rows])
     [column] = columns
-    cells = [row.cell(column) for row in rows]
+    cells = cells_of(rows, column)
     feet_too = unit == INCHES and counts_inches(sheet, rows, column)
     if not feet_too and (plain := sheet.plain(cells)):
         return list(plain)
@@ -56,7 +55,10 @@ def read_levels(
             place = 0
         else:
             place = 2 if inches_once and BARE_FRACTION.fullmatch(cell) else 1
-        text = _undashed(sheet, row.line, cell) if feet_too and not feet_once else cell
+        try:
+            text = undashed(cell) if feet_too and not feet_once else cell
+        except InputError as error:
+            raise sheet.error_at(row.line, str(error)) from None
         parts.append([None, None, None])
         parts[-1][place] = figure(sheet, row.line, text, column, LENGTH, unit)
     return _summed(parts)
@@ -88,12 +90,4 @@ def _part(sheet: Sheet, row: Row, column: int, unit: Unit | None) -> float | Non
 
 
 def _is_dashed(sheet: Sheet, column: int) -> bool:
-    return bool(sheet.headings) and in_feet_and_inches(sheet.headings[column].text)
-
-
-def _undashed(sheet: Sheet, line: int, cell: str) -> str:
-    if parts := _DASHED_FEET.fullmatch(cell):
-        return f"{parts[1]} ft {parts[2]} in"
-    if not is_blank(cell) and cell.strip("0.") and re.fullmatch(r"[\d.,/ ]+", cell):
-        raise sheet.error_at(line, f"{cell} does not show feet and inches; write them as 12-3")
-    return cell
+    return bool(sheet.headings) and sheet.headings[column].in_feet_and_inches

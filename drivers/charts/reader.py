@@ -1,13 +1,12 @@
 """From a chart's file, in any layout, to a capacity table."""
 
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from drivers.charts.columns import read_columns
 from drivers.charts.entries import Printed, titles_of
 from drivers.charts.facts import facts_in_titles
+from drivers.charts.finding import find_chart
 from drivers.charts.fractions import (
     FROM,
     Fractions,
@@ -16,24 +15,21 @@ from drivers.charts.fractions import (
     fractions_in_sheet,
     is_banded,
 )
-from drivers.charts.grid import grid_layout, read_grid
-from drivers.charts.header import columns_layout
 from drivers.charts.json_rows import json_tables, looks_like_json, parse_json
 from drivers.charts.options import ChartOptions, GaugedBy
 from drivers.charts.own_json import own_table
 from drivers.charts.review import Reviewed, review
-from drivers.charts.vocabulary import LEVEL, ULLAGE, VOLUME, gauged_by, speaks_of_fractions
+from drivers.charts.vocabulary import LEVEL, VOLUME, gauged_by
 from drivers.files.headers import parse_heading
-from drivers.files.rows import Layout, Row, find_layout
-from drivers.files.sheets import Sheet, Source, all_rows, chosen_sources, head, parse_sources, part
-from drivers.files.text import decode, read_bytes
+from drivers.files.rows import Layout, find_layout
+from drivers.files.sheets import Sheet
+from drivers.files.sources import Source, chosen_sources, head, parse_sources
+from drivers.files.text import MAX_TYPED_BYTES, decode, read_bytes
 from drivers.files.workbook import is_workbook
 from engine.errors import InputError
 from engine.tables.capacity import CapacityTable
 from engine.units import Unit
 
-MAX_CHART_BYTES = 50_000_000
-MAX_CHART_ROWS = 200_000
 MAX_CHART_CELLS = 800_000
 MAX_CHART_LINES = 1_100_000  # a spreadsheet may save all of its empty rows
 
@@ -48,7 +44,7 @@ def read_chart(
     path: Path, options: ChartOptions = _AS_FOUND
 ) -> tuple[CapacityTable, tuple[str, ...]]:
     """The table, and warnings of rows that look wrong."""
-    return parse_chart(read_bytes(path, MAX_CHART_BYTES), str(path), options)
+    return parse_chart(read_bytes(path, MAX_TYPED_BYTES), str(path), options)
 
 
 def parse_chart(
@@ -66,7 +62,7 @@ def parse_chart(
         sources = chosen_sources(json_tables(document, name), name, options.worksheet)
     else:
         sources = parse_sources(data, name, options.worksheet, MAX_CHART_CELLS)
-    printed, appended = _first_chart(sources, options)
+    printed, appended = find_chart(sources, options)
     stated, unread = facts_in_titles(printed.sheet)
     facts: dict[str, Any] = stated | printed.facts
     height_m = _reference_height(name, facts.get("reference_height_m"), options)
@@ -98,63 +94,6 @@ def _json_in(data: bytes, name: str) -> Any:
     return parse_json(text, name)
 
 
-def _first_chart(
-    sources: dict[str, Source], options: ChartOptions
-) -> tuple[Printed, tuple[str, Source] | None]:
-    """The first worksheet past any cover, and the fractions table beside it, under it or next."""
-    titles = {place: place.rpartition(", sheet ")[2] for place in sources}
-    fractions = [place for place in list(sources)[1:] if speaks_of_fractions(titles[place])]
-    places = [place for place in sources if place not in fractions]
-    place, *others = (
-        [place for place in places if _chart_layout(head(sources[place]))]
-        or [place for place in places if _is_tabular(sources[place])]
-        or places[:1]
-    )
-    if twins := [each for each in others if _header(sources[each]) == _header(sources[place])]:
-        raise InputError(
-            f"{place}: there are more such tables, on {', '.join(titles[t] for t in twins[:10])}; "
-            "name the one that you mean with the option worksheet"
-        )
-    main, below = _split(place, sources[place])
-    layout = _chart_layout(head(main))
-    if layout and not layout.headings:
-        printed = read_grid(place, main, layout, options)
-    else:
-        layout = layout or find_layout(head(main), (LEVEL, ULLAGE, VOLUME), place)
-        printed = read_columns(Sheet(place, main, layout, options), options)
-    if own := below or printed.fractions:
-        return printed, (place, own)
-    following = list(sources)[list(sources).index(place) + 1 :][:1]
-    return printed, next(((each, sources[each]) for each in following if each in fractions), None)
-
-
-def _chart_layout(rows: list[Row]) -> Layout | None:
-    """Of columns or of a grid, whichever starts first: a fractions table may follow either."""
-    found = filter(None, (columns_layout(rows), grid_layout(rows)))
-    return min(found, key=lambda layout: layout.first_line, default=None)
-
-
-def _header(source: Source) -> list[str]:
-    layout = _chart_layout(head(source))
-    return [cell.casefold() for cell in layout.header.cells] if layout and layout.header else []
-
-
-def _is_tabular(source: Source) -> bool:
-    return sum(sum(cell[:1].isdigit() for cell in row.cells) > 1 for row in head(source)) > 1
-
-
-def _split(name: str, source: Source) -> tuple[Source, Source | None]:
-    """Part the main table from a fractions table printed under it."""
-    rows = list(islice(all_rows(source), MAX_CHART_ROWS + 1))
-    if len(rows) > MAX_CHART_ROWS:
-        raise InputError(f"{name}: more than the limit of {MAX_CHART_ROWS:,} rows for a table")
-    for index, row in enumerate(rows):
-        titled = row.cells[0][:1].isalpha() and speaks_of_fractions(row.cells[0])
-        if titled and _is_tabular(rows[:index]) and _is_tabular(rows[index:]):
-            return part(source, 1, row.line), part(source, row.line)
-    return source, None
-
-
 def _gauged_by(printed: Printed, options: ChartOptions) -> GaugedBy | None:
     return options.by or printed.by or gauged_by(" ".join(titles_of(printed.sheet)))
 
@@ -169,7 +108,7 @@ def _reference_height(name: str, stated_m: float | None, options: ChartOptions) 
 
 
 def _read_fractions(path: Path, level_unit: Unit, options: ChartOptions) -> Fractions:
-    data, name = read_bytes(path, MAX_CHART_BYTES), str(path)
+    data, name = read_bytes(path, MAX_TYPED_BYTES), str(path)
     if (document := _json_in(data, name)) is not None:
         if is_banded(document):
             return fractions_in_json(document, name, level_unit)

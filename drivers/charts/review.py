@@ -1,15 +1,16 @@
 """A chart's rows put in order and checked, with each fault told in the chart's own terms."""
 
 import math
+import operator
 from itertools import pairwise
 from typing import NamedTuple
 
-from drivers.charts.entries import INCHES, Entry, Printed
+from drivers.charts.entries import Entry, Printed
 from drivers.charts.options import GaugedBy
 from engine.errors import InputError
 from engine.tables.checks import find_slips
 from engine.tables.slips import Slip, resolution
-from engine.units import Unit
+from engine.units import INCHES, Unit
 
 _MOST_NAMED = 20
 _LARGEST = 1e12
@@ -91,7 +92,7 @@ def _filled(printed: Printed) -> tuple[list[Entry], list[str]]:
 
 
 def _mostly_falls(values: list[float]) -> bool:
-    return sum((b < a) - (b > a) for a, b in pairwise(values)) > 0
+    return sum(map(operator.gt, values, values[1:])) > sum(map(operator.lt, values, values[1:]))
 
 
 def _direction_faults(

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from drivers.charts.options import GaugedBy
-from drivers.files.headers import parted_words, plain_words
+from drivers.files.headers import FEET_AND_INCHES, parted_words, plain_words
 from engine.units import GALLON_M3, Dimension, Unit, is_unit, unit_named
 
 IMPERIAL_GALLONS = unit_named("impgal", Dimension.VOLUME)
@@ -54,7 +54,6 @@ _ASIDE = re.compile(
 _EVEN_KEEL = re.compile(
     r"even[ _]?keel|\b(trim|tr|asiento)[ _=:(]*0+([.,]0+)? ?(m|ft)?(?![\w.,])", re.IGNORECASE
 )
-_FEET_AND_INCHES = re.compile(r"\b(ft|feet|pies) (and |y )?(in|inch|inches|pulg|pulgadas)$")
 
 
 class Meaning(NamedTuple):
@@ -73,7 +72,7 @@ def meaning(heading: str) -> Meaning:
     if (parts := denominator(text)) or re.match(r"fra(c|ct|[ct]{2}ions?)\b", plain_words(text)):
         return Meaning("fraction", Unit("", 1 / parts) if parts else None)
     text = re.sub(r"""["″”](?=\W*$)""", " in", re.sub(r"['′’](?=\W*$)", " ft", text))
-    phrase = _FEET_AND_INCHES.sub("in", plain_words(text)).replace("air gap", "airgap")
+    phrase = FEET_AND_INCHES.sub("in", plain_words(text)).replace("air gap", "airgap")
     phrase = re.sub(r"\bcub? m(tr?s?)?\b", "m3", phrase)
     if re.search(r"[a-z3] ?/ ?in\b", text, re.IGNORECASE) and units_in([text], Dimension.VOLUME):
         return Meaning(None)  # gallons to the inch
@@ -133,10 +132,6 @@ def denominator(heading: str) -> int | None:
     return next(
         (n for n, names in _DENOMINATORS.items() if re.search(rf"\b({names})\b", words)), None
     )
-
-
-def in_feet_and_inches(heading: str) -> bool:
-    return bool(_FEET_AND_INCHES.search(plain_words(heading)))
 
 
 def at_even_keel(heading: str) -> bool:

@@ -43,19 +43,43 @@ _CLOCK = re.compile(
 )
 _COMPACT = re.compile(r"^((?:19|20)\d\d)(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)?)?(?!\d)", re.ASCII)
 _UNIX = re.compile(r"1\d{9}(?:\.\d+|(?P<milliseconds>\d{3}))?", re.ASCII)
+_OTHER_CLOCK = re.compile(r"(?<= )(\d\d?)[h.]?([0-5]\d)(?: ?(?:h|hrs?\.?))?$", re.ASCII)
+_NAMED_ZONE = re.compile(
+    r"(?<![a-z])(?P<utc>utc|gmt) ?(?:(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?)?"
+)
 _LONGEST = 80
 
 
 def proven_order(cells: Iterable[str]) -> DateOrder | None:
     """The order that some date proves with a day past 12, if no other contradicts it."""
-    proven: set[DateOrder] = set()
-    for cell in cells:
-        parts = _date_parts(_CLOCK.sub("", _tidy(cell)))
-        if len(parts) == 3 and all(map(str.isdecimal, parts)) and len(parts[0]) <= 2:
-            first, second = int(parts[0]), int(parts[1])
-            if (first > 12) != (second > 12):
-                proven.add("dmy" if first > 12 else "mdy")
-    return proven.pop() if len(proven) == 1 else None
+    dates = (_date_parts(_CLOCK.sub("", _tidy(cell))) for cell in cells)
+    numeric = [
+        parts
+        for parts in dates
+        if len(parts) == 3 and all(map(str.isdecimal, parts)) and len(parts[0]) <= 2
+    ]
+    _refuse_year_first([parts for parts in numeric if len(parts[0]) == len(parts[2]) == 2])
+    pairs = ((int(first), int(second)) for first, second, _ in numeric)
+    days_first = {first > 12 for first, second in pairs if (first > 12) != (second > 12)}
+    if len(days_first) != 1:
+        return None
+    return "dmy" if days_first.pop() else "mdy"
+
+
+def _refuse_year_first(dates: list[list[str]]) -> None:
+    """24-03-25 and 24-03-26 are more likely a day apart than a year."""
+    firsts, lasts = ({date[place] for date in dates} for place in (0, 2))
+    if len(lasts) > len(firsts) and all(int(month) <= 12 < int(year) for year, month, _ in dates):
+        raise InputError(
+            f"{'-'.join(dates[0])} could have the year or the day first; "
+            'write years in full, or give the option dates as "dmy"'
+        )
+
+
+def zone_named(heading: str) -> tzinfo | None:
+    """As in "Time (UTC)" or "Hora (GMT-5)"."""
+    named = _NAMED_ZONE.search(heading.casefold().replace("−", "-"))
+    return named and _offset(named)
 
 
 def parse_time(text: str, zone: tzinfo | None, order: DateOrder | None = None) -> float:
@@ -80,7 +104,14 @@ def _tidy(text: str) -> str:
         return f"{'-'.join(parts[:3])} {':'.join(parts[3:])}"
 
     tidy = " ".join(text.casefold().replace("−", "-").split())
-    return _COMPACT.sub(spread, tidy) if len(tidy) <= _LONGEST else ""
+    if len(tidy) > _LONGEST:
+        return ""
+    tidy = _COMPACT.sub(spread, tidy)
+    # Only after a whole date is 1830, 18.30 or 18h30 surely a time of day.
+    clock = _OTHER_CLOCK.search(tidy)
+    if clock and len(_date_parts(date := tidy[: clock.start()])) == 3:
+        return f"{date}{clock[1]}:{clock[2]}"
+    return tidy
 
 
 def _date_parts(date: str) -> list[str]:

@@ -24,6 +24,7 @@ MAX_LINE_BYTES = 100_000
 _KEPT_BYTES = 1_000_000
 _SPACES = " "
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_DIGIT = re.compile(r"\d")
 _LONE_NUMBER = re.compile(r"[-\d.]+")
 _QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*"')
 _FEET_AND_INCHES = r"""\d+ ?(?:ft|')[ -]*[\d./]+(?: \d+/\d+)? ?(?:in|")"""
@@ -159,9 +160,7 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
 
 
 def _find_delimiter(lines: list[str]) -> str:
-    figures = [
-        line for line in lines if re.search(r"\d", line) and not _LONE_NUMBER.fullmatch(line)
-    ]
+    figures = [line for line in lines if _DIGIT.search(line) and not _LONE_NUMBER.fullmatch(line)]
     # Titles come first, so the later lines are the surer guide.
     sample = figures[len(figures) // 2 :]
     for delimiter in "\t;|,":

@@ -11,6 +11,8 @@ from engine.units import is_unit
 Names = Sequence[str]
 """All that a column may be called. The first is shown in messages."""
 
+FEET_AND_INCHES = re.compile(r"\b(ft|feet|pies) (and |y )?(in|inch|inches|pulg|pulgadas)$")
+
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _CONNECTIVES = ("in", "en")
 _LONGEST_HEADING = 200
@@ -22,11 +24,18 @@ class Heading(NamedTuple):
     unit: str
 
     def is_called(self, names: Names) -> bool:
-        own = {
-            self.name.replace(" ", ""),
-            plain_words(self.text[:_LONGEST_HEADING]).replace(" ", ""),
-        } - {""}
-        return any(plain_words(name).replace(" ", "") in own for name in names)
+        own = {_gist(self.name), _gist(self.text[:_LONGEST_HEADING])} - {""}
+        return not own.isdisjoint(map(_gist, names))
+
+    @property
+    def in_feet_and_inches(self) -> bool:
+        return bool(FEET_AND_INCHES.search(plain_words(self.text)))
+
+
+@lru_cache(maxsize=4096)
+def _gist(name: str) -> str:
+    """What "Nivel de agua" and "nivel_agua" have in common."""
+    return re.sub(" (de|del|y|of|and) | ", "", plain_words(name))
 
 
 @lru_cache(maxsize=4096)

@@ -29,6 +29,7 @@ _TO_PLAIN = {
 }
 _FEWEST_IN_ORDER = 3
 _PLAIN = re.compile(r"[-0-9.]*")
+_DASHED_FEET = re.compile(r"(\d+) ?- ?(\d[\d /.-]*)")
 _NUMBER_AND_UNIT = re.compile(r"(.*?[\d.])\s*([^\d\s.,/+-][^\d.,]*[23]?)")
 
 
@@ -48,6 +49,15 @@ def split_unit(text: str) -> tuple[str, str]:
     return (parts[1], parts[2]) if parts and is_number(parts[1]) else (text, "")
 
 
+def undashed(cell: str) -> str:
+    """Spell out 12-3, from a column of feet and inches. A bare 12.3 could be either or both."""
+    if parts := _DASHED_FEET.fullmatch(cell):
+        return f"{parts[1]} ft {parts[2]} in"
+    if cell.strip("0.") and re.fullmatch(r"[\d.,/ ]+", cell):
+        raise InputError(f"{cell} does not show feet and inches; write them as 12-3")
+    return cell
+
+
 def proven_marks(cells: Iterable[str]) -> set[DecimalMark]:
     """The decimal marks without which some of these cells would be no number."""
     proven: set[DecimalMark] = set()
@@ -61,11 +71,12 @@ def proven_marks(cells: Iterable[str]) -> set[DecimalMark]:
 
 def mark_by_order(cells: Sequence[str]) -> DecimalMark | None:
     """The decimal mark shown by a column that only rises or falls: 870, 998, 1,133, 1,270."""
-    numbers = [cell for cell in cells if is_number(cell)]
-    for run in (numbers, numbers[::-1]):
-        bare = list(takewhile(lambda cell: len(cell) <= 3 and cell.isdigit(), run))
-        marked = run[len(bare) :]
-        if min(len(bare), len(marked)) >= _FEWEST_IN_ORDER and all(map(is_ambiguous, marked)):
+    for run in (cells, cells[::-1]):
+        bare = list(takewhile(lambda c: len(c) <= 3 and c.isdigit(), filter(is_number, run)))
+        if len(bare) < _FEWEST_IN_ORDER:
+            continue
+        marked = list(filter(is_number, run))[len(bare) :]
+        if len(marked) >= _FEWEST_IN_ORDER and all(map(is_ambiguous, marked)):
             marks = {cell[-4] for cell in marked}
             if len(marks) == 1 and 10 * abs(parse_number(marked[0][:-4])) < int(bare[-1]):
                 return "." if marks == {","} else ","

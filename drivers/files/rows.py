@@ -55,6 +55,11 @@ class Layout(NamedTuple):
     width: int
 
 
+def cells_of(rows: Iterable[Row], column: int) -> list[str]:
+    """As `Row.cell` on every row, but quicker."""
+    return [cells[column] if column < len(cells) else "" for _, cells in rows]
+
+
 def filled_rows(numbered: Iterable[tuple[int, list[str]]], name: str) -> Iterator[Row]:
     for line, cells in numbered:
         while cells and not cells[-1]:

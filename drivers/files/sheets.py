@@ -9,9 +9,9 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from drivers.files.dates import parse_time, proven_order
-from drivers.files.delimited import MAX_LINES, DelimitedText
-from drivers.files.headers import Names, plain_words
+from drivers.files.dates import parse_time, proven_order, zone_named
+from drivers.files.delimited import DelimitedText
+from drivers.files.headers import Names
 from drivers.files.numbers import (
     is_ambiguous,
     is_number,
@@ -19,22 +19,23 @@ from drivers.files.numbers import (
     plain_numbers,
     proven_marks,
     split_unit,
+    undashed,
 )
 from drivers.files.options import DecimalMark, FileOptions
-from drivers.files.rows import HEAD_ROWS, Layout, Row, data_rows, find_layout
-from drivers.files.text import decode, read_bytes
-from drivers.files.workbook import MAX_CELLS, is_workbook, read_worksheets
+from drivers.files.rows import Layout, Row, cells_of, data_rows, find_layout
+from drivers.files.sources import Source, all_rows, head, parse_sources
+from drivers.files.text import MAX_TYPED_BYTES, read_bytes
 from engine.errors import InputError
-from engine.units import Dimension, Unit, is_unit, parse_quantity, unit_named
+from engine.units import INCHES, Dimension, Unit, is_unit, parse_quantity, unit_named
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
 Value = TypeVar("Value")
-Source = DelimitedText | Sequence[Row]
 
 _AS_FOUND = FileOptions()
+_SMALL_UNIT = 0.005  # in m or m³: millimetres, litres and gallons are smaller
 _BLANKS = {"", "-", "–", "—", "n/a", "N/A", "NA"}
 
 
@@ -42,7 +43,7 @@ def read_sheet(
     path: Path, expect: Sequence[Names] = (), options: FileOptions = _AS_FOUND
 ) -> "Sheet":
     """`expect` lists the columns that the caller knows, which tells the header from titles."""
-    return parse_sheet(read_bytes(path), str(path), expect, options)
+    return parse_sheet(read_bytes(path, MAX_TYPED_BYTES), str(path), expect, options)
 
 
 def parse_sheet(
@@ -60,48 +61,8 @@ def parse_sheet(
     return max(sheets, key=lambda sheet: sum(bool(sheet.matches(names)) for names in expect))
 
 
-def parse_sources(
-    data: bytes, name: str, worksheet: str | None = None, max_cells: int = MAX_CELLS
-) -> dict[str, Source]:
-    """The text, or each worksheet, under the name by which messages call it."""
-    if not is_workbook(data):
-        return {name: DelimitedText(decode(data, name), name)}
-    sheets = read_worksheets(data, name, max_cells)
-    if not sheets:
-        raise InputError(f"{name}: the workbook is empty")
-    return chosen_sources(sheets, name, worksheet)
-
-
-def chosen_sources(
-    sheets: dict[str, list[Row]], name: str, worksheet: str | None
-) -> dict[str, Source]:
-    chosen: dict[str, Source] = {
-        name if len(sheets) == 1 else f"{name}, sheet {title}": rows
-        for title, rows in sheets.items()
-        if worksheet is None or plain_words(title) == plain_words(worksheet)
-    }
-    if not chosen:
-        raise InputError(f"{name}: there is no worksheet {worksheet!r}, only {', '.join(sheets)}")
-    return chosen
-
-
 def is_blank(cell: str) -> bool:
     return cell in _BLANKS
-
-
-def all_rows(source: Source) -> Iterable[Row]:
-    return source.rows() if isinstance(source, DelimitedText) else source
-
-
-def part(source: Source, first_line: int, end_line: int = MAX_LINES) -> Source:
-    """Some of a file's lines, under their own numbers."""
-    if isinstance(source, DelimitedText):
-        return source.part(first_line, end_line)
-    return [row for row in source if first_line <= row.line < end_line]
-
-
-def head(source: Source) -> list[Row]:
-    return list(islice(all_rows(source), HEAD_ROWS))
 
 
 class Sheet:
@@ -151,10 +112,14 @@ class Sheet:
     def column(self, names: Names) -> int:
         found = self.find(names)
         if found is None:
-            present = ", ".join(heading.text[:40] for heading in self.headings[:20])
-            has = f"its columns are {present}" if present else "add a header row that names it"
-            raise InputError(f"{self.name}: there is no column {names[0]!r}; {has}")
+            raise InputError(self.lacks(names[0]))
         return found
+
+    def lacks(self, name: str) -> str:
+        """The message for a column that is not there."""
+        present = ", ".join(heading.text[:40] for heading in self.headings[:20])
+        has = f"its columns are {present}" if present else "add a header row that names it"
+        return f"{self.name}: there is no column {name!r}; {has}"
 
     def unit(self, column: int, dimension: Dimension) -> Unit | None:
         """The unit that the column's heading gives."""
@@ -168,7 +133,7 @@ class Sheet:
             raise InputError(f"{self.name}, column {heading.text}: {error}") from None
 
     def texts(self, column: int) -> list[str]:
-        return [row.cell(column) for row in self.rows()]
+        return cells_of(self.rows(), column)
 
     def numbers(self, column: int) -> list[float]:
         return self._filled(self.optional_numbers(column), column)
@@ -185,7 +150,10 @@ class Sheet:
     def optional_quantities(
         self, column: int, dimension: Dimension, default_unit: str | None = None
     ) -> list[float | None]:
+        if column < len(self.headings) and self.headings[column].in_feet_and_inches:
+            return self._converted(column, lambda c: parse_quantity(undashed(c), dimension, INCHES))
         unit, cells = self._unit_or(column, dimension, default_unit), self.texts(column)
+        self.doubt_points(cells, unit)
         if unit and not unit.inverse and (values := self.plain(cells)):
             return list(map(unit.to_si, values))
         return self._converted(column, lambda c: self.quantity(c, column, dimension, unit), cells)
@@ -200,6 +168,7 @@ class Sheet:
         scales = [unit.scale for unit in units if unit and not unit.offset]
         if isinstance(self._source, DelimitedText) and len(scales) == len(columns):
             first = list(islice(self.rows(), 1000))
+            self.doubt_points((row.cell(i) for row in first for i in columns), units[0])
             proven = proven_marks(row.cell(column) for row in first for column in columns)
             proven = proven or proven_marks(cell for row in first for cell in row.cells)
             decimal = self._options.decimal or self._decide(proven, ".")
@@ -215,9 +184,17 @@ class Sheet:
     ) -> list[float]:
         """Unix seconds. The time of day may stand in a column of its own."""
         cells = self.texts(column)
-        if clock_column is not None:
-            cells = [" ".join(both) for both in zip(cells, self.texts(clock_column), strict=True)]
-        order = self._options.dates or proven_order(cells)
+        if clock_column is not None and any(clocks := self.texts(clock_column)):
+            # A blank among times of day would pass for midnight.
+            for each in (column, clock_column):
+                self._filled(self._converted(each, str), each)
+            cells = [" ".join(both) for both in zip(cells, clocks, strict=True)]
+        labels = (h.text for i, h in enumerate(self.headings) if i in (column, clock_column))
+        zone = zone_named(" ".join(labels)) or zone
+        try:
+            order = self._options.dates or proven_order(cells)
+        except InputError as error:
+            raise self.error(0, str(error), column) from None
         times = self._converted(column, lambda cell: parse_time(cell, zone, order), cells)
         return self._filled(times, column)
 
@@ -225,9 +202,10 @@ class Sheet:
         """Take a mark that the caller has proved, unless the user gave one."""
         self._options = replace(self._options, decimal=self._options.decimal or mark)
 
-    def doubt_points(self) -> None:
-        """Ask for proof that 1.234 has a decimal point, unless commas part the columns."""
-        self._doubts_points = self._delimiter != ","
+    def doubt_points(self, cells: Iterable[str], unit: Unit | None) -> None:
+        """In a small unit, 1.234 is as likely to be a thousand times that, and needs proof."""
+        if unit and unit.scale < _SMALL_UNIT and any(map(is_ambiguous, cells)):
+            self._doubts_points = True
 
     def plain(self, cells: Sequence[str]) -> list[float] | None:
         """The quick way through a column of bare numbers; None if they need reading one by one."""

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from engine.errors import InputError
 
-MAX_FILE_BYTES = 1_000_000_000
+MAX_FILE_BYTES = 1_000_000_000  # a laser scan
+MAX_TYPED_BYTES = 50_000_000  # tables, field readings and dips
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = (

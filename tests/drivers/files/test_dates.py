@@ -27,6 +27,10 @@ LIMA, MADRID = ZoneInfo("America/Lima"), ZoneInfo("Europe/Madrid")
         "25-Mar-24 18:30",
         "Monday, March 25th, 2024 at 6:30pm",
         "25 de marzo de 2024, 18:30",
+        "2024-03-25 1830",
+        "Mar 25 2024 1830 hrs",
+        "25.03.2024 18.30",
+        "25-mar-2024 18h30",
         "1711409400",
         "1711409400000",
     ],
@@ -36,9 +40,15 @@ def test_spellings_of_one_moment(text):
 
 
 def test_midnight():
-    texts = ["2024-03-26", "2024-03-25 24:00", "26 Mar 2024 12:00 am", "26 Mar 2024 12 AM"]
+    texts = [
+        "2024-03-26",
+        "2024-03-25 24:00",
+        "26 Mar 2024 12:00 am",
+        "26 Mar 2024 12 AM",
+        "Mar 26 2024",
+    ]
     midnight = datetime(2024, 3, 26, 5, tzinfo=UTC).timestamp()
-    assert [parse_time(text, LIMA) for text in texts] == [midnight] * 4
+    assert [parse_time(text, LIMA) for text in texts] == [midnight] * 5
 
 
 def test_only_a_day_past_twelve_proves_the_order():
@@ -46,6 +56,12 @@ def test_only_a_day_past_twelve_proves_the_order():
     assert proven_order(["01/02/2024", "13/02/2024"]) == "dmy"
     assert proven_order(["01/02/2024", "02/13/2024"]) == "mdy"
     assert proven_order(["13/02/2024", "02/13/2024"]) is None
+
+
+def test_a_short_year_that_may_stand_first_is_not_taken_for_the_day():
+    assert proven_order(["24-03-25", "25-03-25"]) == "dmy"
+    with pytest.raises(InputError, match="24-03-25 could have the year or the day first"):
+        proven_order(["24-03-25 06:00", "24-03-26 06:00"])
 
 
 @pytest.mark.parametrize(

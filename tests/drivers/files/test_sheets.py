@@ -2,6 +2,7 @@ import io
 import random
 import zipfile
 from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 from openpyxl import load_workbook
@@ -84,6 +85,8 @@ def test_the_file_or_the_user_settles_a_doubtful_number(text, options, value):
         ),
         ("level;volume_l\n1;980\n2;1.234", "could mean"),
         ("level\tvolume_l\n1\t1,234", "could mean"),
+        ("level\tvolume_l\n1\t1.234", "could mean"),
+        ("level,volume_gal\n0,0\n1,1.234", "could mean"),
         ("level;volume_l\n1;0,5\n2;0.7\n3;1,234", "could mean"),
         (workbook(Table=[["level", "volume_l"], [0.5, "1,234"]]), "row 2, .* could mean"),
         ("level,volume_l\n1,980\n2,1,234", "line 3: 3 values under 2 headings"),
@@ -102,7 +105,7 @@ def test_the_file_or_the_user_settles_a_doubtful_number(text, options, value):
         ("1" * 100_001, "limit of 100,000 characters"),
         (b"PK\x03\x04broken", "not a sound xlsx"),
     ],
-    ids=range(20),
+    ids=range(22),
 )
 def test_refusals_name_the_place_and_the_cause(data, cause):
     with pytest.raises(InputError, match=cause):
@@ -144,6 +147,26 @@ def test_dates_in_two_columns_take_their_order_from_the_whole_column():
     sheet = sheet_of("date,time,level\n01/02/2024,06:00,1\n13/02/2024,18:00,2\n")
     expected = [datetime(2024, 2, 1, 6, tzinfo=UTC), datetime(2024, 2, 13, 18, tzinfo=UTC)]
     assert sheet.times(0, UTC, 1) == [moment.timestamp() for moment in expected]
+
+
+@pytest.mark.parametrize(("heading", "hour_utc"), [("Time (UTC)", 6), ("Hora GMT-5", 11)])
+def test_a_heading_may_name_its_time_zone(heading, hour_utc):
+    times = sheet_of(f"{heading},level\n2024-02-01 06:00,1\n").times(0, ZoneInfo("Asia/Dubai"))
+    assert times == [datetime(2024, 2, 1, hour_utc, tzinfo=UTC).timestamp()]
+
+
+def test_a_blank_among_times_of_day_is_not_midnight():
+    sheet = sheet_of("date,time,level\n2024-02-01,,1\n2024-02-01,18:00,2\n")
+    with pytest.raises(InputError, match="line 2, column time: the value is missing"):
+        sheet.times(0, UTC, 1)
+
+
+def test_a_column_of_feet_and_inches():
+    sheet = sheet_of("tank,level (ft-in)\n1,8-3\n2,14-6 1/2\n3,2' 1\"\n4,0")
+    inches = [level_m / 0.0254 for level_m in sheet.quantities(1, Dimension.LENGTH)]
+    assert inches == pytest.approx([99, 174.5, 25, 0])
+    with pytest.raises(InputError, match=r"8\.3 does not show feet and inches"):
+        sheet_of("tank,level (ft-in)\n1,8.3").quantities(1, Dimension.LENGTH)
 
 
 def test_a_workbooks_dates_and_percentages_are_read_as_shown():
