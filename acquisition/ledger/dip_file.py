@@ -24,16 +24,24 @@ from engine.quality import Reading
 from engine.tables.capacity import CapacityTable
 from engine.units import Dimension, unit_named
 
-_DATE = ("date", "day", "fecha")
-_TIME = ("time", "date time", "datetime", "timestamp", "hour", "hora", "fecha hora", "fecha y hora")
-_TANK = ("tank", "tank id", "tanque")
+_DATE = ("date", "day", "fecha", "día")
+_TIME = ("time", "date time", "timestamp", "time utc", "hour", "hora", "fecha hora")
+_TANK = ("tank", "tank id", "tank no", "tanque")
 _LEVEL = ("level", "innage", "dip", "oil level", "oil surface", "nivel", "nivel de crudo")
 _ULLAGE = ("ullage", "outage", "vacío")
-_WATER = ("water level", "water", "free water", "water cut", "agua", "agua libre", "nivel de agua")
-_TEMPERATURE = ("temperature", "temp", "oil temperature", "temperatura")
+# These may head something else, such as the radar's reading beside the dip.
+_PERHAPS_LEVEL = (
+    *("gauge", "sounding", "height", "liquid level", "product level"),
+    *("altura", "medida", "sondaje", "nivel de petróleo", "nivel de producto"),
+)
+_WATER = (
+    *("water level", "water", "free water", "free water level", "water cut", "water dip"),
+    *("agua", "agua libre", "nivel de agua", "nivel de agua libre", "corte de agua"),
+)
+_TEMPERATURE = ("temperature", "temp", "oil temperature", "oil temp", "temperatura")
 _AIR = ("air temperature", "air", "ambient", "ambient temperature", "temperatura ambiente")
-_DENSITY = ("density", "gravity", "densidad", "gravedad")
-_SEDIMENT = ("sediment water", "sediment and water", "s&w", "bs&w", "bsw", "agua y sedimento")
+_DENSITY = ("density", "gravity", "api", "api gravity", "densidad", "gravedad")
+_SEDIMENT = ("sediment water", "s&w", "bs&w", "agua y sedimento", "agua y sedimentos")
 _VAPOUR = ("vapour pressure", "vapor pressure", "true vapour pressure", "tvp", "presión de vapor")
 _BO = ("bo",)
 _DELIVERED = ("delivered", "deliveries", "entregado", "entregas")
@@ -59,7 +67,7 @@ def read_dips(
     product = settings.product
     if product is None:
         raise InputError(f"{site.path}: tank {tank.id} has no product, so no net volumes")
-    rows = _rows_of(sheet, tank)
+    rows = _rows_of(sheet, site, tank)
     observations = _observations(sheet, site, table)
     analyses = _analyses(sheet, site.base_temperature)
     delivered = _optional(sheet, _DELIVERED, Dimension.VOLUME)
@@ -79,13 +87,13 @@ def read_dips(
 def _unused(sheet: Sheet, site: Site) -> Iterator[str]:
     """A misspelt heading or tank would otherwise change the result in silence."""
     known = {column for names in _COLUMNS for column in sheet.matches(names)}
+    known.add(_gauged_column(sheet))
     for column, heading in enumerate(sheet.headings):
         if column not in known and heading.text:
             yield f"{sheet.name}: the column {heading.text[:40]!r} is not used"
     if (tanks := sheet.find(_TANK)) is not None:
-        names = {name for tank in site.tanks for name in (tank.id, tank.name)}
         for name in dict.fromkeys(sheet.texts(tanks)):
-            if name not in names:
+            if not _tanks_called(name, site):
                 yield f"{sheet.name}: the site has no tank {name[:40]!r}, so its rows are not used"
 
 
@@ -101,14 +109,24 @@ def _dipped(chain: Chain, observation: Observation, delivered_m3: float) -> Dipp
     return Dipped(observation.time, stock, delivered_m3, inventory.quality, warnings)
 
 
-def _rows_of(sheet: Sheet, tank: Tank) -> list[int]:
+def _tanks_called(name: str, site: Site) -> list[Tank]:
+    """In any letter case, unless that is all that tells two tanks apart."""
+    return [tank for tank in site.tanks if name in (tank.id, tank.name)] or [
+        tank
+        for tank in site.tanks
+        if name.casefold() in (tank.id.casefold(), tank.name and tank.name.casefold())
+    ]
+
+
+def _rows_of(sheet: Sheet, site: Site, tank: Tank) -> list[int]:
     column = sheet.find(_TANK)
     if column is None:
         return list(range(len(sheet)))
     names = sheet.texts(column)
     if "" in names:
         raise sheet.error(names.index(""), "the tank is blank; name it in every row", column)
-    rows = [row for row, name in enumerate(names) if name in (tank.id, tank.name)]
+    own = {name for name in set(names) if tank in _tanks_called(name, site)}
+    rows = [row for row, name in enumerate(names) if name in own]
     if not rows:
         raise InputError(f"{sheet.name}: no row is for tank {tank.id}")
     return rows
@@ -127,17 +145,23 @@ def _in_order(sheet: Sheet, rows: list[int], observations: list[Observation]) ->
     return rows
 
 
-def _observations(sheet: Sheet, site: Site, table: CapacityTable) -> list[Observation]:
+def _times(sheet: Sheet, site: Site) -> list[float]:
     date = sheet.find(_DATE)
-    if date is None:
-        times = sheet.times(sheet.column(_TIME), site.timezone)
-    else:
-        times = sheet.times(date, site.timezone, sheet.find(_TIME))
-    if sheet.find(_LEVEL) is None and (ullage := sheet.find(_ULLAGE)) is not None:
-        ullages = sheet.quantities(ullage, Dimension.LENGTH)
-        levels = [innage_of(ullage_m, table.reference_height_m) for ullage_m in ullages]
-    else:
-        levels = sheet.quantities(sheet.column(_LEVEL), Dimension.LENGTH)
+    if date is None or date == sheet.find(_TIME):
+        return sheet.times(sheet.column(_TIME), site.timezone)
+    return sheet.times(date, site.timezone, sheet.find(_TIME))
+
+
+def _gauged_column(sheet: Sheet) -> int:
+    found = (names for names in (_LEVEL, _ULLAGE, _PERHAPS_LEVEL) if sheet.matches(names))
+    return sheet.column(next(found, _LEVEL))
+
+
+def _observations(sheet: Sheet, site: Site, table: CapacityTable) -> list[Observation]:
+    times = _times(sheet, site)
+    levels = sheet.quantities(gauged := _gauged_column(sheet), Dimension.LENGTH)
+    if gauged == sheet.find(_ULLAGE):
+        levels = [innage_of(ullage_m, table.reference_height_m) for ullage_m in levels]
     temperatures = sheet.quantities(sheet.column(_TEMPERATURE), Dimension.TEMPERATURE)
     waters = _optional(sheet, _WATER, Dimension.LENGTH)
     airs = _optional(sheet, _AIR, Dimension.TEMPERATURE)
@@ -149,13 +173,10 @@ def _observations(sheet: Sheet, site: Site, table: CapacityTable) -> list[Observ
 
 
 def _analyses(sheet: Sheet, base_c: float) -> list[Analysis]:
-    densities = _optional(sheet, _DENSITY, Dimension.DENSITY)
     sediments = _optional(sheet, _SEDIMENT, Dimension.RATIO)
     column = sheet.find(_BO)
     bos = [None] * len(sheet) if column is None else sheet.optional_numbers(column)
-    values = zip(
-        densities, _gravities(sheet), sediments, _vapour_pressures(sheet), bos, strict=True
-    )
+    values = zip(_densities(sheet), sediments, _vapour_pressures(sheet), bos, strict=True)
     return [
         Analysis(
             density_kg_m3=density,
@@ -164,17 +185,20 @@ def _analyses(sheet: Sheet, base_c: float) -> list[Analysis]:
             vapour_pressure_pa=pressure,
             bo=bo,
         )
-        for density, gravity, sediment, pressure, bo in values
+        for (density, gravity), sediment, pressure, bo in values
     ]
 
 
-def _gravities(sheet: Sheet) -> list[bool]:
-    """Whether each density is written as a gravity, which holds at 60 °F."""
+def _densities(sheet: Sheet) -> list[tuple[float | None, bool]]:
+    """Each with whether it is written as a gravity, which holds at 60 °F."""
     column = sheet.find(_DENSITY)
     if column is None:
-        return [False] * len(sheet)
-    heading = sheet.headings[column].unit or ""
-    return [is_gravity(split_unit(cell)[1] or heading) for cell in sheet.texts(column)]
+        return [(None, False)] * len(sheet)
+    heading = sheet.headings[column]
+    unit = heading.unit or ("API" if heading.is_called(("api gravity",)) else "")
+    gravities = (is_gravity(split_unit(cell)[1] or unit) for cell in sheet.texts(column))
+    densities = sheet.optional_quantities(column, Dimension.DENSITY, unit)
+    return list(zip(densities, gravities, strict=True))
 
 
 def _vapour_pressures(sheet: Sheet) -> list[float | None]:
