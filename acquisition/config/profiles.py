@@ -1,6 +1,5 @@
 """Profiles: a gauge model's keys, kept in a file and laid under a device's own."""
 
-import difflib
 from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,10 +7,11 @@ from typing import Annotated, Any
 from pydantic import Field
 
 import drivers.modbus
+from acquisition.config.nearest import suggestion
 from acquisition.config.registers import RegisterSection, ValueName
 from acquisition.config.servo import ServoSection
 from acquisition.config.toml_file import read_toml, validate
-from acquisition.config.values import Duration, Positive, Section
+from acquisition.config.values import Duration, Positive, Section, as_chosen
 from drivers.modbus.blocks import MOST_REGISTERS
 from engine.errors import InputError
 
@@ -45,18 +45,24 @@ def with_profile(device: dict[str, Any], name: str, folder: Path | None) -> dict
     """A profile in the site's folder takes the place of a built-in one of the same name."""
     folders = [BUILT_IN, folder] if folder else [BUILT_IN]
     paths = {path.stem: path for each in folders for path in sorted(each.glob("*.toml"))}
+    name = name if name in paths else str(as_chosen(name, paths))
     if name not in paths:
-        nearest = difflib.get_close_matches(name.lower(), paths, n=1)
-        hint = f"did you mean {nearest[0]}?" if nearest else f"there are {', '.join(paths)}"
+        hint = suggestion(name, paths, f"there are {', '.join(paths)}")
         raise InputError(f"there is no profile {name!r}; {hint}")
     stat = paths[name].stat()
-    return _overlaid(_read(paths[name], (stat.st_mtime_ns, stat.st_size)), device)
+    return _overlaid(
+        _read(paths[name], (stat.st_mtime_ns, stat.st_size)), device | {"profile": name}
+    )
 
 
 @lru_cache(maxsize=64)
 def _read(path: Path, _version: tuple[int, int]) -> dict[str, Any]:
     keys = read_toml(path)
-    validate(_Profile, keys, path)
+    # By table and address, so that a site file can change either.
+    for name, section in validate(_Profile, keys, path).registers.items():
+        register, written = section.on_wire(), keys["registers"][name]
+        written.pop("reference", None)
+        written.update(table=register.table, address=register.address)
     return {key: value for key, value in keys.items() if key not in _ABOUT}
 
 
@@ -65,8 +71,7 @@ def _overlaid(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
     for key in under.keys() & over.keys():
         if isinstance(under[key], dict) and isinstance(over[key], dict):
             merged[key] = _overlaid(under[key], over[key])
-    if "reference" in over and isinstance(over["reference"], int | str):
-        return {
-            key: merged[key] for key in merged if key in over or key not in ("table", "address")
-        }
+    if isinstance(over.get("reference"), int | str):
+        for replaced in {"table", "address"} - over.keys():
+            merged.pop(replaced, None)
     return merged

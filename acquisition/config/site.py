@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from acquisition.config.accounting import TankAccounting
 from acquisition.config.alarms import TankAlarms
@@ -24,7 +24,10 @@ from acquisition.config.table_source import TableSource
 from acquisition.config.toml_file import read_toml, refusal, validate
 from acquisition.config.values import Name, RelativePath, Section, Temperature
 from acquisition.store.url import resolve_url, sqlite_file
+from drivers.files.dates import parse_time
 from engine.errors import InputError, NotFoundError
+
+Language = Literal["en", "es"]
 
 _BASES_C = (15.0, 20.0, (60 - 32) / 1.8)
 _MOST_SLOTS = 655  # blocks of 100 in Modbus's 65,536 addresses
@@ -60,12 +63,17 @@ def _clock_time(written: object) -> datetime.time:
     return hour
 
 
+def _moment(written: object) -> datetime.datetime:
+    """Pydantic would take 20260301 for a count of seconds."""
+    return datetime.datetime.fromtimestamp(parse_time(str(written), zone=None), datetime.UTC)
+
+
 class Tank(TankInstruments, TankAccounting, TankAlarms):
     id: Name
     name: Name | None = None
     group: Name | None = None
     table: TableSource
-    table_from: AwareDatetime | None = None
+    table_from: Annotated[datetime.datetime, BeforeValidator(_moment)] | None = None
     modbus_slot: Annotated[int, Field(ge=0, lt=_MOST_SLOTS, strict=True)] | None = None
 
 
@@ -74,7 +82,7 @@ class _SiteSection(Section):
     timezone: Annotated[ZoneInfo, BeforeValidator(_zone)] = ZoneInfo("UTC")
     base_temperature: Annotated[Temperature, AfterValidator(_base)] = 15.0
     contract_hour: Annotated[datetime.time, BeforeValidator(_clock_time)] = datetime.time(0)
-    language: Literal["en", "es"] = "en"
+    language: Language = "en"
     database: str = "sqlite:///innage.db"
     state_folder: RelativePath | None = None
     profiles: RelativePath | None = None
@@ -98,7 +106,7 @@ class Site:
     timezone: ZoneInfo
     base_temperature: float
     contract_hour: datetime.time
-    language: Literal["en", "es"]
+    language: Language
     database: str
     state_folder: Path
     http: Http

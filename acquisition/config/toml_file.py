@@ -15,6 +15,8 @@ from engine.errors import InputError
 
 Model = TypeVar("Model", bound=BaseModel)
 
+MAX_TOML_BYTES = 20_000_000
+
 _MOST_FAULTS = 25
 # By what the faulty line holds. The first that fits counts.
 _CURES = {
@@ -34,7 +36,7 @@ _PLAINER = {
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    return parse_toml(read_text(path), path)
+    return parse_toml(read_text(path, MAX_TOML_BYTES), path)
 
 
 def parse_toml(text: str, name: Path | str) -> dict[str, Any]:

@@ -1,8 +1,9 @@
 """Field types for site files, tank files and request bodies: text with a unit in, SI out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -11,6 +12,7 @@ from pydantic import (
     ConfigDict,
     ValidationInfo,
     WithJsonSchema,
+    model_validator,
 )
 
 from engine.errors import InputError
@@ -18,9 +20,40 @@ from engine.units import Dimension, parse_quantity
 
 
 class Section(BaseModel):
-    """A table of a TOML file. Unknown keys are errors."""
+    """A table of a TOML file. Unknown keys are errors; a choice may be in any letter case."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _choices_in_any_case(cls, keys: object) -> object:
+        if not isinstance(keys, dict):
+            return keys
+        choices = _choices_by_key(cls)
+        return keys | {key: as_chosen(keys[key], choices[key]) for key in choices if key in keys}
+
+
+def as_chosen(written: object, choices: Iterable[str]) -> object:
+    """The choice that was meant, whatever its letter case; or else what was written."""
+    if not isinstance(written, str):
+        return written
+    return next((each for each in choices if each.casefold() == written.casefold()), written)
+
+
+@cache
+def _choices_by_key(section: type[Section]) -> dict[str, list[str]]:
+    return {
+        field.alias or name: choices
+        for name, field in section.model_fields.items()
+        if (choices := list(_choices_in(field.annotation)))
+    }
+
+
+def _choices_in(annotation: object) -> Iterator[str]:
+    for argument in get_args(annotation):
+        if get_origin(annotation) is Literal and isinstance(argument, str):
+            yield argument
+        yield from _choices_in(argument)
 
 
 def _parser(dimension: Dimension) -> Callable[[object], float]:

@@ -20,6 +20,7 @@ BODY = radar("tcp://127.0.0.1:5020") + tank()
         ("[http]", 'timezone = "America/Lime"\n[http]', 'use a name such as "America/Lima"'),
         ("[http]", 'base_temperature = "25 degC"\n[http]', "site.base_temperature: must be"),
         ("[http]", 'contract_hour = "25:00"\n[http]', "site.contract_hour"),
+        ("id = 'T1'", "id = 'T1'\ntable_from = 20260301", "table_from: 20260301 has no time zone"),
         ("[http]", "[htp]", "htp: unknown key; did you mean http?"),
         ('"127.0.0.1:0"', '"8080"', "http.listen: '8080' is not an address and a port"),
         ("sqlite:///site.db", "sqlite:///no/site.db", "site.database: there is no folder"),
