@@ -7,10 +7,10 @@ from contextlib import aclosing
 from typing import Any, Literal
 
 from fastapi.responses import StreamingResponse
-from pydantic_core import to_json
 from starlette.types import Receive, Scope, Send
 
 from api.http.problems import problem
+from api.views import to_json
 
 MOST_STREAMS = 64
 
@@ -48,7 +48,7 @@ async def json_array(pages: AsyncGenerator[Rows, None]) -> AsyncGenerator[bytes,
     opening = b"["
     async for rows in pages:
         if rows:
-            yield opening + to_json(rows, inf_nan_mode="null")[1:-1]
+            yield opening + to_json(rows)[1:-1]
             opening = b","
     yield b"[]" if opening == b"[" else b"]"
 

@@ -13,7 +13,7 @@ import time
 from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import asynccontextmanager
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import aiomqtt
 
@@ -23,6 +23,8 @@ from engine.errors import InputError
 TIMEOUT_S = 10.0
 _KEEPALIVE_S = 15
 _MOST_IN_FLIGHT = 100
+_TURNED_AWAY = "it hung up before answering; does it want mqtts://, or another client certificate?"
+_LOST = "it was cut off; if that goes on, another client may have the same client_id"
 
 # paho logs every packet and every failure; health already tells of the failures, and only once.
 _QUIET = logging.Logger("aiomqtt", logging.CRITICAL)
@@ -70,6 +72,12 @@ class Connection(aiomqtt.Client):
             if getattr(granted, "is_failure", False):
                 raise aiomqtt.MqttError(f"the subscription to {topic} was refused")
 
+    async def receive(self) -> aiomqtt.Message:
+        try:
+            return await anext(self.messages)
+        except aiomqtt.MqttError:
+            raise aiomqtt.MqttError(_LOST) from None
+
     @property
     def was_dialled(self) -> bool:
         """Whether the broker picked up, so that CONNECT went out."""
@@ -84,6 +92,12 @@ class Connection(aiomqtt.Client):
             await asyncio.to_thread(self._dialling.wait)
         await asyncio.sleep(0)  # lets paho's pending calls register the socket before it goes
         self._client._sock_close()
+
+    def _on_disconnect(self, *arguments: Any, **options: Any) -> None:
+        """aiomqtt would wait on for CONNACK. TLS 1.3 refuses a client certificate this way."""
+        if not self._connected.done():
+            self._connected.set_exception(aiomqtt.MqttError(_TURNED_AWAY))
+        super()._on_disconnect(*arguments, **options)
 
     def _client_connect(self) -> None:
         self._dialling = threading.Event()

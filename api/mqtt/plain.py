@@ -1,6 +1,5 @@
 """Plain MQTT: JSON under `innage/<site>/`."""
 
-import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,14 +8,8 @@ from api.alarm_views import alarm_view
 from api.mqtt.backlog import Record
 from api.mqtt.connection import Message
 from api.mqtt.topics import level
-from api.views import tank_view
+from api.views import tank_view, to_json
 from engine.inventory.state import TankState
-
-_ENCODER = json.JSONEncoder(allow_nan=False, ensure_ascii=False, separators=(",", ":"))
-
-
-def to_json(document: object) -> bytes:
-    return _ENCODER.encode(document).encode()
 
 
 class Plain:

@@ -95,7 +95,8 @@ class Session:
 
     async def _listen(self, connection: Connection) -> None:
         """Ends only by raising, when the connection is lost."""
-        async for message in connection.messages:
+        while True:
+            message = await connection.receive()
             self._dialect.hear(message.topic.value, message.payload, message.retain)
             self._outbox.stirred.set()
 

@@ -1,5 +1,6 @@
 import asyncio
 import json
+import math
 import subprocess
 import time
 from contextlib import closing, suppress
@@ -9,6 +10,8 @@ import pytest
 
 from api.mqtt import connection
 from engine.errors import InputError
+from engine.inventory.state import Motion
+from tests.support.certificates import self_signed
 from tests.support.mosquitto import Mosquitto, Subscriber, mqtt_site, publishing
 from tests.support.programs import program
 from tests.support.service import observed
@@ -16,12 +19,6 @@ from tests.support.waiting import until
 
 STATUS, T1 = "innage/north/status", "innage/north/tanks/T1"
 HISTORY = "innage/north/history/tanks/T1"
-
-
-@pytest.fixture
-def broker(tmp_path):
-    with Mosquitto(tmp_path) as started:
-        yield started
 
 
 @pytest.fixture
@@ -135,26 +132,72 @@ async def test_a_frozen_broker_loses_nothing_and_keeps_no_old_level(
         assert broker.first(STATUS) == "online"
 
 
-async def test_a_server_that_hangs_up_is_no_broker(tmp_path, broker, monkeypatch):
-    monkeypatch.setattr(connection, "TIMEOUT_S", 0.3)
+async def test_a_server_that_hangs_up_is_no_broker(tmp_path, broker):
     broker.stop()
     server = await asyncio.start_server(lambda _, writer: writer.close(), "127.0.0.1", broker.port)
     async with server, publishing(mqtt_site(tmp_path, broker)) as service:
-        await until(lambda: "no connection" in service.health.problems.get("mqtt", ""))
+        assert "it hung up before" in await until(lambda: service.health.problems.get("mqtt"))
+
+
+async def test_health_says_when_another_client_takes_the_id(tmp_path, broker, subscriber, caplog):
+    async with publishing(mqtt_site(tmp_path, broker)):
+        await online(subscriber)
+        with Subscriber(broker, name="innage-north"):
+            await until(lambda: "same client_id" in caplog.text)
+
+
+async def test_a_figure_that_is_not_finite_is_null_as_over_http(tmp_path, broker, subscriber):
+    async with publishing(mqtt_site(tmp_path, broker)) as service:
+        await online(subscriber)
+        state = service.board.states["T1"]
+        service.board.publish(state._replace(motion=Motion("filling", 1e-320, math.inf)))
+        await until(lambda: subscriber.documents(T1)[-1]["direction"] == "filling")
+    assert subscriber.documents(T1)[-1]["time_to_full_s"] is None
 
 
 @pytest.fixture
 def guarded(tmp_path):
     """A broker that wants TLS and a password."""
-    key, certificate, users = (tmp_path / name for name in ("key.pem", "ca.pem", "users"))
-    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=broker"
-    files = ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", certificate]
-    subprocess.run([program("openssl"), *request.split(), *files], check=True, capture_output=True)
+    (certificate, key), users = self_signed(tmp_path, "ca"), tmp_path / "users"
     subprocess.run([program("mosquitto_passwd"), "-b", "-c", users, "ana", "s3cret"], check=True)
     settings = f"certfile {certificate}\nkeyfile {key}\npassword_file {users}"
     with Mosquitto(tmp_path, settings) as broker:
         broker.url = broker.url.replace("mqtt:", "mqtts:")
         yield broker
+
+
+@pytest.fixture
+def exacting(tmp_path):
+    """A broker that wants the client certificate site.pem."""
+    (certificate, key), (trusted, _) = self_signed(tmp_path, "ca"), self_signed(tmp_path, "site")
+    settings = (
+        f"certfile {certificate}\nkeyfile {key}\ncafile {trusted}\n"
+        "require_certificate true\nuse_identity_as_username true"
+    )
+    with Mosquitto(tmp_path, settings) as broker:
+        broker.url = broker.url.replace("mqtt:", "mqtts:")
+        yield broker
+
+
+@pytest.mark.parametrize(
+    "files", ['certificate = "site.pem"\nprivate_key = "site.key"', 'certificate = "both.pem"']
+)
+async def test_a_client_certificate(tmp_path, exacting, files):
+    pair = tmp_path / "site.pem", tmp_path / "site.key"
+    (tmp_path / "both.pem").write_text("".join(file.read_text() for file in pair))
+    subscriber = Subscriber(exacting)
+    subscriber.client.tls_set(tmp_path / "ca.pem", *pair)
+    with subscriber:
+        async with publishing(mqtt_site(tmp_path, exacting, f'ca_certificate = "ca.pem"\n{files}')):
+            await online(subscriber)
+
+
+@pytest.mark.parametrize("files", ["", 'certificate = "other.pem"\nprivate_key = "other.key"'])
+async def test_health_points_to_a_missing_or_refused_client_certificate(tmp_path, exacting, files):
+    self_signed(tmp_path, "other")
+    site = mqtt_site(tmp_path, exacting, f'ca_certificate = "ca.pem"\n{files}')
+    async with publishing(site) as service:
+        assert "client certificate" in await until(lambda: service.health.problems.get("mqtt"))
 
 
 @pytest.mark.parametrize("source", ['password_file = "secret"', 'password_env = "BROKER_SECRET"'])
@@ -184,6 +227,7 @@ async def test_health_names_why_the_broker_cannot_be_used(tmp_path, guarded, set
     [
         ('username = "ana"\npassword_env = "NOT_SET"', "NOT_SET, which is not set"),
         ('ca_certificate = "t1.csv"', "mqtt.ca_certificate: cannot use"),
+        ('certificate = "t1.csv"', "mqtt.certificate: cannot use"),
     ],
 )
 async def test_a_missing_secret_is_an_error_at_start(tmp_path, broker, settings, cause):

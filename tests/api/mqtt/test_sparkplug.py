@@ -10,17 +10,11 @@ from hypothesis import strategies as st
 from pysparkplug._protobuf.sparkplug_b_pb2 import Payload
 
 from api.mqtt.sparkplug.payload import Datatype, Metric, asks_for_rebirth, encode
-from tests.support.mosquitto import Mosquitto, Subscriber, mqtt_site, publishing
+from tests.support.mosquitto import Subscriber, mqtt_site, publishing
 from tests.support.service import observed
 from tests.support.waiting import until
 
 ALONE = "plain = false\nsparkplug = true"
-
-
-@pytest.fixture
-def broker(tmp_path):
-    with Mosquitto(tmp_path) as started:
-        yield started
 
 
 @pytest.fixture
