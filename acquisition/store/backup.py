@@ -18,6 +18,8 @@ def back_up(url: str, target: Path) -> None:
         raise InputError(f"there is no database at {source} yet")
     if target.exists():
         raise ConflictError(f"{target} exists; choose another name")
+    if not target.parent.is_dir():
+        raise InputError(f"there is no folder {target.parent}; make it first")
     _copy_checked(source, target).replace(target)
 
 

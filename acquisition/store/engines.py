@@ -1,5 +1,6 @@
 """SQLAlchemy engines, set up so that a commit is durable and a site has one writer."""
 
+import sqlite3
 import zlib
 from typing import Any
 
@@ -9,6 +10,7 @@ from acquisition.store.url import shown, sqlite_file
 from engine.errors import ConflictError, InputError
 
 _BUSY_TIMEOUT_S = 2.0
+_LEAST_SQLITE = (3, 35)  # for INSERT … RETURNING
 
 
 class DatabaseInUseError(ConflictError):
@@ -47,6 +49,11 @@ def reading_engine(url: str, connections: int) -> Engine:
 
 
 def _sqlite(url: str, connections: int, pragmas: list[str], begin: str) -> Engine:
+    if sqlite3.sqlite_version_info < _LEAST_SQLITE:
+        raise InputError(
+            f"this Python has SQLite {sqlite3.sqlite_version}, and Innage needs "
+            f"{'.'.join(map(str, _LEAST_SQLITE))} or later; use a newer Python build, or PostgreSQL"
+        )
     engine = create_engine(
         url,
         pool_size=connections,

@@ -1,3 +1,5 @@
+"""`innage backup`: copy a site's database."""
+
 from pathlib import Path
 
 import click

@@ -1,3 +1,5 @@
+"""`innage restore`: put a backup in the database's place."""
+
 from pathlib import Path
 
 import click

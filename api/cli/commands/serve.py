@@ -1,3 +1,5 @@
+"""`innage serve`: run the service."""
+
 import asyncio
 import logging
 import sqlite3

@@ -1,3 +1,5 @@
+"""`innage token`: make, list and revoke access tokens."""
+
 from pathlib import Path
 
 import click

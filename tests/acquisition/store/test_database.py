@@ -64,6 +64,16 @@ def test_a_database_from_a_later_release_is_refused(tmp_path):
         pass
 
 
+def test_too_old_a_sqlite_is_refused_before_a_database_is_made(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    with (
+        pytest.raises(InputError, match=r"needs 3\.35 or later"),
+        open_database(f"sqlite:///{tmp_path}/site.db", "north"),
+    ):
+        pass
+    assert not (tmp_path / "site.db").exists()
+
+
 def test_a_file_that_is_no_database_is_named_and_left_alone(tmp_path):
     file = tmp_path / "site.db"
     file.write_text("level_m,volume_m3\n" * 100)

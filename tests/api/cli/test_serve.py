@@ -18,7 +18,8 @@ from simulators.gauges import Radar
 from simulators.modbus import ModbusBus
 from simulators.probes import DconBus, DconModule
 from simulators.tank import SimulatedTank
-from tests.support.programs import INNAGE, free_port, innage, program
+from tests.support.certificates import self_signed
+from tests.support.programs import INNAGE, free_port, innage
 from tests.support.service import in_background, radar, running, tank, write_site
 from tests.support.waiting import wait_until
 
@@ -145,6 +146,7 @@ def test_commands_go_through_the_service_and_a_backup_restores(tmp_path, gauges)
         before = wait_until(lambda: served.get("/api/v1/tanks/T1/history"))
         assert innage("backup", path, backup).exit_code == 0
         assert innage("backup", path, backup).exit_code == 2
+        assert "no folder" in innage("backup", path, tmp_path / "absent" / "copy.db").stderr
         assert innage("token", "revoke", path, "ana").exit_code == 0
         assert "in use" in innage("restore", path, backup).stderr
         served.process.kill()  # leaves a WAL behind, which must not reach the restored file
@@ -188,10 +190,8 @@ def test_it_refuses_to_start_where_no_one_could_read_or_the_port_is_taken(tmp_pa
 
 
 def test_tls_and_systemd_s_protocol(tmp_path):
-    request = "req -x509 -newkey ed25519 -nodes -subj /CN=tanks -addext subjectAltName=IP:127.0.0.1"
-    command = [program("openssl"), *request.split(), "-keyout", "key.pem", "-out", "cert.pem"]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    path = write_site(tmp_path, http='certificate = "cert.pem"\nprivate_key = "key.pem"')
+    certificate, key = self_signed(tmp_path, "tanks")
+    path = write_site(tmp_path, http='certificate = "tanks.pem"\nprivate_key = "tanks.key"')
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind("")
         systemd.settimeout(60)
@@ -201,14 +201,14 @@ def test_tls_and_systemd_s_protocol(tmp_path):
         told = {"NOTIFY_SOCKET": address, "WATCHDOG_USEC": "200000", "JOURNAL_STREAM": journal}
         with running(path, env=os.environ | told) as served:
             assert {systemd.recv(100) for _ in range(3)} == {b"READY=1", b"WATCHDOG=1"}
-            trusting = ssl.create_default_context(cafile=tmp_path / "cert.pem")
+            trusting = ssl.create_default_context(cafile=certificate)
             assert (
                 httpx2.get(f"{served.url}/ready", verify=trusting, trust_env=False).text == "ready"
             )
             assert innage("token", "create", path, "scada").stdout.startswith("innage_")
     assert served.log.read_text().startswith("<6>database")
 
-    (tmp_path / "key.pem").write_text("not a key")
+    key.write_text("not a key")
     assert "http.certificate" in innage("check", path).stderr
 
 
