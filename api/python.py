@@ -13,9 +13,9 @@ from drivers.charts.options import GaugedBy
 from drivers.files.options import DecimalMark
 from drivers.points import reader
 from drivers.points.options import PointOptions
+from engine.arrays import Floats
 from engine.calibration.result import Calibration
 from engine.errors import InnageError, InputError, OutOfRangeError
-from engine.fitting.axis import Floats
 from engine.fitting.result import Partition, ShellFit
 from engine.fitting.shell import fit_shell
 from engine.petroleum.factors import Factors, correction_factors

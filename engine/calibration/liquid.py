@@ -154,9 +154,7 @@ def _running_totals(doses: Sequence[Dose]) -> list[str]:
     growing = all(a.delivered_m3 < b.delivered_m3 for a, b in pairwise(doses[1:]))
     if not growing or areas_m2[-1] < _EVER_WIDER * median(areas_m2):
         return []
-    return [
-        "every dose is larger than the one before; if they are running totals, call their column total"
-    ]
+    return ["every dose is larger than the one before; for running totals, call the column total"]
 
 
 def _conditions(

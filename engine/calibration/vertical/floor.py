@@ -8,9 +8,9 @@ from statistics import fmean
 
 import numpy as np
 
+from engine.arrays import Mask
 from engine.calibration.result import FloorPlan
 from engine.errors import InputError
-from engine.fitting.axis import Mask
 from engine.shapes.bottoms import Surveyed
 from engine.shapes.vessel import Floats
 
