@@ -33,7 +33,7 @@ from engine.petroleum.battery import CUSTOMARY_BETA_PER_C, BetaCurve, LiveOil, w
 from engine.petroleum.density import StatedDensity, parse_density
 from engine.petroleum.liquid import Commodity
 from engine.petroleum.product import Method, Product
-from engine.tables.capacity import CapacityTable, FloatingRoof
+from engine.tables.capacity import FloatingRoof
 from engine.units import Dimension, parse_quantity
 
 
@@ -191,14 +191,6 @@ class TankAccounting(Section):
             self.water_cut_lasts,
             self.shell_expansion,
         )
-
-    def faults_against(self, table: CapacityTable) -> list[str]:
-        low_m, high_m = table.levels_m[0], table.levels_m[-1]
-        return [
-            f"{key}: {level_m:.3f} m is outside the table, {low_m:.3f} to {high_m:.3f} m"
-            for key in ("safe_fill_level", "suction_level")
-            if (level_m := getattr(self, key)) is not None and not low_m <= level_m <= high_m + 1e-9
-        ]
 
     def uncertainties(self) -> Uncertainties:
         given = self.uncertainty

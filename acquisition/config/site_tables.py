@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from acquisition.config.levels import level_faults
 from acquisition.config.site import Site, load_site
 from acquisition.config.table_source import TableSource, load_table
 from acquisition.config.toml_file import refusal
@@ -30,7 +31,7 @@ def load_site_tables(site: Site) -> SiteTables:
         f"tanks[{tank.id}].{fault}"
         for tank in site.tanks
         if tank.table in tables
-        for fault in tank.faults_against(tables[tank.table])
+        for fault in level_faults(tank, tables[tank.table])
     ]
     if faults:
         raise refusal(site.path, faults)
