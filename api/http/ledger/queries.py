@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import Depends, Query
 
-from api.http.context import Instant, Period
+from api.http.context import Instant, Period, ServiceDep, Text
 from engine.errors import InputError
 
 Limit = Annotated[int, Query(ge=1, le=5000, description="Only the newest so many.")]
@@ -24,3 +24,14 @@ async def _any_period(
 
 
 AnyPeriod = Annotated[Period, Depends(_any_period)]
+
+
+async def _tank_filter(
+    service: ServiceDep,
+    tank: Annotated[Text | None, Query(description="A tank's id. By default, all tanks.")] = None,
+) -> str | None:
+    """A mistyped id is refused. That of a tank which has left the site file is not."""
+    return tank if tank is None or service.tables.of_tank(tank) else service.site.tank(tank).id
+
+
+TankFilter = Annotated[str | None, Depends(_tank_filter)]

@@ -8,11 +8,10 @@ from pydantic import BaseModel, Field
 from acquisition.config.values import Duration
 from api.alarm_views import alarm_view, journal_view
 from api.http.context import Body, Id, Operator, PeriodDep, ServiceDep, TankDep, Text
+from api.http.ledger.queries import TankFilter
 from engine.watch.alarms import Event, Kind, Priority, State
 
 router = APIRouter(tags=["alarms"])
-
-_OneTank = Annotated[Text | None, Query(description="A tank's id. By default, all tanks.")]
 
 
 class AlarmOut(BaseModel):
@@ -55,17 +54,16 @@ class Shelving(Body):
 
 
 @router.get("/alarms", response_model=list[AlarmOut])
-async def list_alarms(service: ServiceDep, tank: _OneTank = None) -> list[dict[str, Any]]:
+async def list_alarms(service: ServiceDep, tank: TankFilter) -> list[dict[str, Any]]:
     """Every alarm that is not normal, the most urgent first."""
-    tank_id = None if tank is None else service.site.tank(tank).id
-    return [alarm_view(alarm) for alarm in service.alarms.standing(tank_id)]
+    return [alarm_view(alarm) for alarm in service.alarms.standing(tank)]
 
 
 @router.get("/alarms/journal", response_model=list[AlarmEntryOut])
 async def read_alarm_journal(
     service: ServiceDep,
     period: PeriodDep,
-    tank: _OneTank = None,
+    tank: TankFilter,
     before: Annotated[Id | None, Query(description="The last id of the previous page.")] = None,
     limit: Annotated[int, Query(ge=1, le=5000)] = 500,
 ) -> list[dict[str, Any]]:

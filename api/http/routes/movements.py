@@ -5,7 +5,8 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
-from api.http.context import PeriodDep, ServiceDep, TankDep, Text
+from api.http.context import PeriodDep, ServiceDep, TankDep
+from api.http.ledger.queries import TankFilter
 from api.views import iso
 from engine.watch.movements import Movement, MovementKind
 
@@ -37,7 +38,7 @@ class MovementOut(BaseModel):
 async def list_movements(
     service: ServiceDep,
     period: PeriodDep,
-    tank: Annotated[Text | None, Query(description="A tank's id. By default, all tanks.")] = None,
+    tank: TankFilter,
     limit: _Limit = 2000,
 ) -> list[MovementOut]:
     """The movements that overlap the period, oldest first."""

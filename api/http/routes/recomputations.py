@@ -12,7 +12,7 @@ from acquisition.ledger.recompute import both_results, recompute
 from acquisition.ledger.reports import tanks_named
 from acquisition.store import recomputations
 from api.http.context import Administrator, Body, Id, Instant, ServiceDep, Text
-from api.http.ledger.queries import AnyPeriod, Limit
+from api.http.ledger.queries import AnyPeriod, Limit, TankFilter
 from api.http.ledger.views import Figures
 from api.views import iso
 from engine.accounts.periods import Span
@@ -21,8 +21,6 @@ from engine.accounts.report import Balance
 from engine.errors import NotFoundError
 
 router = APIRouter(tags=["reports"])
-
-_TankId = Annotated[Text | None, Query(description="One tank. By default, the whole site.")]
 
 
 class RecomputeIn(Body):
@@ -85,7 +83,7 @@ async def recompute_period(
 
 @router.get("/recomputations")
 async def list_recomputations(
-    service: ServiceDep, tank: _TankId = None, limit: Limit = 200
+    service: ServiceDep, tank: TankFilter, limit: Limit = 200
 ) -> list[RecomputationOut]:
     """Oldest first."""
     site_id, which = service.database.site_id, {} if tank is None else {"tank_id": tank}

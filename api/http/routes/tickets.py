@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
 from acquisition.ledger.drafting import TicketOrder
@@ -11,7 +11,7 @@ from acquisition.ledger.ticketing import issue_ticket, void_ticket
 from acquisition.store import tickets
 from api.http.context import Body, Id, Instant, Operator, ServiceDep, TankDep, Text
 from api.http.ledger.forms import AnalysisForm, GaugingForm, say_if_new
-from api.http.ledger.queries import AnyPeriod, Limit
+from api.http.ledger.queries import AnyPeriod, Limit, TankFilter
 from api.http.ledger.views import percent, sent_before
 from api.views import iso
 from engine.accounts.dips import HandGauging
@@ -147,7 +147,7 @@ async def add_ticket(
 async def list_tickets(
     service: ServiceDep,
     period: AnyPeriod,
-    tank: Annotated[Text | None, Query(description="A tank's id. By default, all tanks.")] = None,
+    tank: TankFilter,
     limit: Limit = 200,
 ) -> list[TicketOut]:
     """Those that overlap the period, by number; corrected and void ones too."""

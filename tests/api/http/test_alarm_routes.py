@@ -63,3 +63,9 @@ async def test_movements_are_listed_by_tank_and_period(site):
     assert await get(site, "/movements", to=to) == [draw]
     assert await get(site, "/movements", to=to, tank="T1") == []
     assert await get(site, "/movements", to=int(START * 1000)) == []
+
+
+async def test_a_list_refuses_a_mistyped_tank_instead_of_showing_nothing(site):
+    for path in ("alarms", "alarms/journal", "movements", "tickets", "recomputations"):
+        assert await get(site, f"/{path}", tank="T2") == []
+        assert (await site.client.get(f"/api/v1/{path}?tank=T22")).status_code == 404
