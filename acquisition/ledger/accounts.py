@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import pairwise
 from math import inf, isnan
 
-from acquisition.ledger.gaps import gaps_in
+from acquisition.ledger.gaps import between_dips, gaps_in
 from acquisition.ledger.lateness import late_changes
 from acquisition.ledger.past import Past
 from acquisition.ledger.stocks import Stocks
@@ -30,14 +30,16 @@ class Accounts:
         movements, self._tickets = self._events()
         self._stocks = Stocks(past, movements)
         self.gaps = gaps_in(past, period)
+        gaps = [gap for gap, _ in self.gaps]
         self._activity = Activity(
-            self._stocks.point_at,
-            self._stocks.change_over,
-            list(self._breaks()),
-            [_transfer(ticket) for ticket in self._tickets if ticket.kind != "well-test"],
-            [_flow(movement, past.now) for movement in movements],
-            [gap for gap, _ in self.gaps],
-            self._noise_m3,
+            point_at=self._stocks.point_at,
+            change_over=self._stocks.change_over,
+            breaks=list(self._breaks()),
+            transfers=[_transfer(each) for each in self._tickets if each.kind != "well-test"],
+            flows=[_flow(movement, past.now) for movement in movements],
+            gaps=gaps,
+            between_dips=between_dips(past, period, gaps),
+            noise_m3=self._noise_m3,
             gauged=bool(past.tank.level),
         )
         self.days = [Span(*day) for day in pairwise(past.calendar.boundaries(*period))]
@@ -113,6 +115,8 @@ class Accounts:
                 yield (
                     f"ticket {number} lies partly outside this period; only the part inside counts"
                 )
+        for loss in self._activity.losses(self.period):
+            yield f"the oil had fallen at {self.past.calendar.written(loss.end)}, with no ticket"
         if drawn_s := self._activity.drawn_while_filling_s(self.period):
             yield (
                 f"the tank was drawn from for {drawn_s / 3600:.2f} h while it was filling; "

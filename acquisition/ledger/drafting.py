@@ -22,9 +22,9 @@ from engine.accounts.tickets import (
 from engine.errors import InputError, NotFoundError
 from engine.inventory.settings import Settings
 from engine.inventory.state import Observation
-from engine.petroleum.density import is_sixty_f
+from engine.petroleum.density import StatedDensity, is_sixty_f
 
-ENDS = ("opening", "closing")
+_ENDS = ("opening", "closing")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,13 +50,9 @@ def draft_ticket(
     past: Past, order: TicketOrder, signature: Signature
 ) -> tuple[Ticket, dict[str, Dip]]:
     """The ticket, and the new dips that are written on it."""
-    ends = {name: _end(past, name, getattr(order, name), signature.by) for name in ENDS}
+    ends = {name: _end(past, name, getattr(order, name), signature.by) for name in _ENDS}
     _check_pair(ends["opening"].observation, ends["closing"].observation)
-    settings = past.settings_at(ends["closing"].observation.time, None)
-    if settings.product:
-        order.analysis.check_suits(settings.product)
-    product = settings.product and order.analysis.applied_to(settings.product)
-    settings = ticket_settings(replace(settings, product=product))
+    settings = _settings(past, ends["closing"].observation, order.analysis)
     issued = past.table_at(ends["closing"].observation.time)
     opening, closing = _gauges(past, ends["opening"], ends["closing"], issued, settings)
     unit = order.unit or ("bbl" if is_sixty_f(settings.base_c) else "m3")
@@ -64,9 +60,8 @@ def draft_ticket(
     warnings = [
         *(warning for end in ends.values() if end.dip for warning in end.dip.warnings),
         *_doubts(settings, opening, closing),
+        *_changes_between(past, ends["opening"].observation, opening, closing),
     ]
-    if past.table_at(opening.time) is not issued:
-        warnings.append("the tank's table changed between the two gauges; both use the new one")
     ticket = Ticket(
         tank_id=past.tank.id,
         kind=order.kind,
@@ -85,6 +80,18 @@ def draft_ticket(
         corrects=signature.corrects,
     )
     return ticket, {name: end.dip for name, end in ends.items() if end.dip and not end.dip.id}
+
+
+def _settings(past: Past, closing: Observation, analysis: Analysis) -> Settings:
+    """The ticket's own results come first, then a density meter, then the tank's samples."""
+    settings = past.settings_at(closing.time, None)
+    if product := settings.product:
+        analysis.check_suits(product)
+        density, temperature = closing.density, closing.temperature
+        if density and density.usable and temperature and temperature.usable is not None:
+            product = replace(product, density=StatedDensity(density.usable, temperature.usable))
+        settings = replace(settings, product=analysis.applied_to(product))
+    return ticket_settings(settings)
 
 
 def _check_pair(opening: Observation, closing: Observation) -> None:
@@ -145,6 +152,16 @@ def _doubts(settings: Settings, opening: Gauge, closing: Gauge) -> Iterator[str]
         yield from inventory.reasons
         if settings.product and inventory.temperature_c is not None:
             yield from settings.product.liquid(settings.base_c).cautions(inventory.temperature_c)
+
+
+def _changes_between(
+    past: Past, as_given: Observation, opening: Gauge, closing: Gauge
+) -> Iterator[str]:
+    if past.table_at(opening.time).id != closing.table_id:
+        yield "the tank's table changed between the two gauges; both use the new one"
+    cut_anew = opening.inventory.water_level_m != closing.inventory.water_level_m
+    if cut_anew and as_given.water_level is None:
+        yield "a new water cut was taken between the two gauges; its change counts as oil"
 
 
 @contextmanager

@@ -1,5 +1,6 @@
-"""The stretches of a period in which nothing gave a tank's net volume."""
+"""The stretches of a period in which nothing, or only dips, gave a tank's net volume."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 from acquisition.ledger.past import Past
@@ -24,6 +25,14 @@ def gaps_in(past: Past, period: Span) -> list[tuple[Span, str]]:
         for gap, reason in gaps
         if gap.overlap_s(period)
     ]
+
+
+def between_dips(past: Past, period: Span, gaps: Sequence[Span]) -> list[Span]:
+    """From each dip to the next, in the stretches of a period where no gauge was read."""
+    spans = [Span(*pair) for pair in pairwise(_dip_times(past))]
+    if not past.tank.level:
+        return [span for span in spans if span.overlap_s(period)]
+    return [s for s in spans if any(gap.start <= s.start and s.end <= gap.end for gap in gaps)]
 
 
 def _gauge_gaps(past: Past, period: Span) -> list[tuple[Span, str]]:
@@ -53,10 +62,14 @@ def _left_after_recomputing(past: Past, gap: Span) -> list[Span]:
 
 
 def _dip_gaps(past: Past) -> list[tuple[Span, str]]:
-    times = [0.0, *(dip.time for dip in past.dips if _gives_nsv(past, dip)), past.now]
+    times = [0.0, *_dip_times(past), past.now]
     spans = (Span(*pair) for pair in pairwise(times))
     reason = "no dip gives a net volume"
     return [(span, reason) for span in spans if span.end - span.start > _LONGEST_BETWEEN_DIPS_S]
+
+
+def _dip_times(past: Past) -> list[float]:
+    return [dip.time for dip in past.dips if _gives_nsv(past, dip)]
 
 
 def _gives_nsv(past: Past, dip: Dip) -> bool:

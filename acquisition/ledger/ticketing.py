@@ -7,7 +7,7 @@ from functools import partial
 from sqlalchemy import Connection
 
 from acquisition.config.site import Tank
-from acquisition.ledger.drafting import ENDS, TicketOrder, draft_ticket, naming_gauge
+from acquisition.ledger.drafting import TicketOrder, draft_ticket, naming_gauge
 from acquisition.ledger.entering import Signature, add_entry, fingerprint
 from acquisition.ledger.past import in_past
 from acquisition.service import Service
@@ -76,25 +76,39 @@ def _store(
                 "to replace it, send a ticket that corrects it",
                 "opening.time",
             )
-    gauges = {name: getattr(ticket, name) for name in ENDS}
+    if old and old.tank_id != ticket.tank_id:
+        old = None
     for name, dip in dips.items():
-        replaced = getattr(old, name).dip if old and old.tank_id == ticket.tank_id else None
+        named = getattr(old, name).dip if old else None
+        earlier = entries.dips.by_id(connection, site_id, named) if named else None
+        gives_way = earlier and _gives_way(connection, site_id, earlier, dip, ticket)
+        new = replace(dip, corrects=named) if gives_way else dip
         with naming_gauge(name):
-            dip_id = _store_dip(connection, site_id, dip, replaced, request)
-        gauges[name] = replace(gauges[name], dip=dip_id)
-    return tickets.add(connection, site_id, replace(ticket, **gauges), request)
+            dip_id = _store_dip(connection, site_id, new, request)
+        gauge = replace(getattr(ticket, name), dip=dip_id)
+        ticket = replace(ticket, **{name: gauge})
+    return tickets.add(connection, site_id, ticket, request)
 
 
-def _store_dip(
-    connection: Connection, site_id: int, dip: Dip, replaced: int | None, request: str
-) -> int:
-    """One ticket's closing is often the next one's opening. A correction corrects its dips."""
+def _gives_way(
+    connection: Connection, site_id: int, earlier: Dip, dip: Dip, ticket: Ticket
+) -> bool:
+    """A corrected ticket's dip goes with it, unless it was entered apart or is still in use."""
+    if earlier.corrected_at is not None:
+        return False
+    if earlier.time == dip.time:
+        return True
+    near = tickets.between(connection, site_id, dip.tank_id, earlier.time - 1, earlier.time + 1)
+    users = [ticket, *(each for each in near if each.stands and each.number != ticket.corrects)]
+    in_use = any(earlier.id in (each.opening.dip, each.closing.dip) for each in users)
+    return not in_use and any(each.entered_at == earlier.entered_at for each in near)
+
+
+def _store_dip(connection: Connection, site_id: int, dip: Dip, request: str) -> int:
+    """One ticket's closing is often the next one's opening."""
     for other in entries.dips.between(connection, site_id, dip.tank_id, dip.time, dip.time):
         if other.corrected_at is None and other.hand == dip.hand:
             return other.id
-    old = entries.dips.by_id(connection, site_id, replaced) if replaced else None
-    if old and old.corrected_at is None:
-        dip = replace(dip, corrects=old.id)
     return add_entry(connection, site_id, entries.dips, dip, request).id
 
 

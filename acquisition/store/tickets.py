@@ -54,8 +54,7 @@ def standing(
     connection: Connection, site_id: int, tank_id: str, start: float, end: float
 ) -> list[Ticket]:
     """Those that count: neither corrected nor void."""
-    found = between(connection, site_id, tank_id, start, end)
-    return [ticket for ticket in found if ticket.kind != "void" and ticket.corrected_by is None]
+    return [each for each in between(connection, site_id, tank_id, start, end) if each.stands]
 
 
 def _where(

@@ -55,6 +55,13 @@ class Flow(NamedTuple):
         return min(max(_NEXT_TO_M * seconds_per_m, _NEXT_TO_LEAST_S), NEXT_TO_MOST_S)
 
 
+class _Fall(NamedTuple):
+    """From one dip to the next. If it is not of oil, water was drained."""
+
+    span: Span
+    of_oil: bool
+
+
 class Account(NamedTuple):
     balance: Balance
     produced: Stock  # the production, at every stage of correction
@@ -73,6 +80,7 @@ class Activity:
     """`noise_m3` is the change of a stock that the instruments alone may show.
 
     At each of `breaks` the arithmetic changed. `change_over` leaves out the step that this makes.
+    `between_dips` are the spans from one dip to the next where no gauge was read.
     """
 
     point_at: Callable[[float], Point | None]
@@ -81,6 +89,7 @@ class Activity:
     transfers: Sequence[Transfer]
     flows: Sequence[Flow]
     gaps: Sequence[Span]
+    between_dips: Sequence[Span]
     noise_m3: Callable[[Stock], float]
     gauged: bool
 
@@ -89,6 +98,7 @@ class Activity:
         transfers = [each for each in self.transfers if day.overlap_s(each.span)]
         flows = [each for each in self.flows if day.overlap_s(each.span)]
         spans = [day, *(each.span for each in transfers), *(each.span for each in flows)]
+        spans += [fall.span for fall in self._falls]
         times = {*self.breaks, *(time for span in spans for time in span)}
         cuts = sorted(time for time in times if day.start <= time <= day.end)
         points = [point for point in map(self.point_at, cuts) if point]
@@ -115,7 +125,7 @@ class Activity:
         opening, closing, production = points[0].stock, points[-1].stock, total(produced)
         expected_m3 = opening.nsv_m3 + production.nsv_m3 + receipts - deliveries
         qualities = [_coverage(day, gap_s), *(point.quality for point in points)]
-        if self.drawn_while_filling_s(day) or self.clock_went_back(day):
+        if self.drawn_while_filling_s(day) or self.clock_went_back(day) or self.losses(day):
             qualities.append(Quality.UNCERTAIN)
         balance = Balance(
             opening_m3=opening.nsv_m3,
@@ -154,6 +164,30 @@ class Activity:
         return any(span.end <= span.start for span in spans) or any(
             after.start < before.end for before, after in pairwise(spans)
         )
+
+    def losses(self, period: Span) -> list[Span]:
+        """Where the oil fell from one dip to the next, and no ticket says why."""
+        deliveries = [each.span for each in self.transfers if each.nsv_m3 < 0]
+        return [
+            span
+            for span, of_oil in self._falls
+            if of_oil and span.overlap_s(period) and not any(map(span.overlap_s, deliveries))
+        ]
+
+    @cached_property
+    def _falls(self) -> list[_Fall]:
+        """Each is a piece of its own, or it would be netted against the gains around it."""
+        falls = []
+        for span in self.between_dips:
+            change, last = self.change_over(span), self.point_at(span.end)
+            if change is None or last is None:
+                continue
+            both_dips_m3 = 2 * self.noise_m3(last.stock)
+            settled_m3 = change.water_m3 if change.water_m3 > 0 else 0.0
+            of_oil = change.gsv_m3 + settled_m3 < -both_dips_m3
+            if of_oil or change.water_m3 < -both_dips_m3:
+                falls.append(_Fall(span, of_oil))
+        return falls
 
     @cached_property
     def _draws_amid_fills(self) -> list[Span]:

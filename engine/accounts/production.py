@@ -112,13 +112,14 @@ def production_between(
     first, last = dips[0], dips[-1]
     delivered_m3 = fsum(dip.delivered_m3 for dip in dips[1:])
     produced = last.stock.minus(first.stock).shifted(delivered_m3)
-    doubts = []
+    doubts, drained_m3 = [], 0.0
     for before, after in pairwise(dips):
         when = calendar.written(after.time)
         if after.stock.nsv_m3 + after.delivered_m3 < before.stock.nsv_m3:
             doubts.append(f"the oil had fallen at {when}; that counts against production")
         if after.stock.water_m3 < before.stock.water_m3:
-            doubts.append(f"the water had fallen at {when}; what was drained is not counted")
+            drained_m3 += before.stock.water_m3 - after.stock.water_m3
+            doubts.append(f"the water had fallen at {when}; what came in meanwhile is not counted")
     quality = min(Quality.UNCERTAIN if doubts else Quality.GOOD, *(dip.quality for dip in dips))
     warnings = (*(warning for dip in dips for warning in dip.warnings), *doubts)
     return production_of(
@@ -126,5 +127,7 @@ def production_between(
         settings,
         Contents.of(calendar.local(first.time), first.stock),
         Contents.of(calendar.local(last.time), last.stock),
-        Yield(produced, known(produced.water_m3), delivered_m3, quality.word, warnings),
+        Yield(
+            produced, known(produced.water_m3 + drained_m3), delivered_m3, quality.word, warnings
+        ),
     )

@@ -76,6 +76,10 @@ class Ticket:
     corrects: int | None = None
     corrected_by: int | None = None
 
+    @property
+    def stands(self) -> bool:
+        return self.kind != "void" and self.corrected_by is None
+
 
 def ticket_settings(settings: Settings) -> Settings:
     """With the density and the sediment and water rounded as a ticket prints them."""

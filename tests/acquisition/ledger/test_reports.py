@@ -221,3 +221,32 @@ async def test_periods_that_cannot_be_reported_are_refused(books):
         ("/tanks/T1/production?from=0", 422),
     ]:
         assert (await books.client.get(f"/api/v1{path}")).status_code == status
+
+
+async def test_a_fall_between_two_dips_is_not_taken_from_production(books):
+    for hour, level_m in ((0, 2.0), (10, 5.0), (12, 3.0), (24, 4.0)):
+        await books.post("/tanks/D1/dips", dip(hour, level_m))
+    day = await books.day("D1")
+    assert terms(day) == [200, 400, 0, 400, -200]
+    assert day["balance"]["quality"] == "uncertain"
+    assert "2025-03-03 12:00+00:00, with no ticket" in day["warnings"][0]
+    await deliver(books, (10, 5.0), (12, 3.0), "D1")
+    day = await books.day("D1")
+    assert terms(day) == [200, 400, 200, 400, 0]
+    assert (day["balance"]["quality"], day["warnings"]) == ("good", [])
+
+
+async def test_water_drained_between_two_dips_is_not_taken_from_the_water_produced(books):
+    for hour, level_m, water_m in ((0, 2.0, 0.1), (10, 5.0, 0.5), (11, 4.6, 0.1), (24, 6.0, 0.3)):
+        await books.post("/tanks/D1/dips", dip(hour, level_m, water_level=f"{water_m} m"))
+    day = await books.day("D1")
+    assert (terms(day), day["balance"]["water_m3"]) == ([190, 380, 0, 570, 0], pytest.approx(60))
+    assert (day["balance"]["quality"], day["warnings"]) == ("good", [])
+
+
+async def test_dips_in_a_gauges_outage_part_a_fall_from_the_gains(books):
+    books.feed(-1, 2, 2.0)
+    for hour, level_m in ((10, 5.0), (12, 3.0)):
+        await books.post("/tanks/T1/dips", dip(hour, level_m))
+    books.feed(20, 25, 4.0)
+    assert terms(await books.day()) == [200, 400, 0, 400, -200]

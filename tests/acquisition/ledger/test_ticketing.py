@@ -4,7 +4,9 @@ import random
 
 import pytest
 
-from tests.support.books import at, books_in, dip, ramps
+from engine.quality import Reading
+from tests.support.books import START, at, books_in, dip, ramps
+from tests.support.service import observed
 
 PATH = "/tanks/D1/tickets"
 
@@ -176,3 +178,32 @@ async def test_random_tickets_agree_with_table_54a_and_close_the_books(books):
         net_m3[ticket["kind"]] += issued["nsv_m3"]
     balance = (await books.day("D1"))["balance"]
     assert [balance["deliveries_m3"], balance["receipts_m3"]] == pytest.approx([*net_m3.values()])
+
+
+async def test_a_new_water_cut_between_the_gauges_is_warned_of(books):
+    await books.post("/tanks/D1/dips", {"time": at(0), "water_level": "0.1 m"})
+    assert (await books.post(PATH, delivery()))["warnings"] == []
+    await books.post("/tanks/D1/dips", {"time": at(3.5), "water_level": "0.5 m"})
+    issued = await books.post(PATH, delivery((3, 3.0), (4, 2.0)))
+    assert "a new water cut was taken between" in issued["warnings"][0]
+
+
+async def test_a_correction_leaves_the_dips_that_are_not_the_tickets_alone(books):
+    await books.post("/tanks/D1/dips", dip(0, 5.0))
+    await books.post(PATH, delivery() | {"opening": {"dip": 1}})
+    await books.post(PATH, delivery((2, 3.0), (3, 1.0)))
+    await books.post(PATH, delivery((1, 5.2), (1.5, 3.0), corrects=1))
+    await books.post(PATH, delivery((2, 3.0), (4, 1.0), corrects=2))
+    dips = await books.get("/tanks/D1/dips")
+    standing = [each["time"][11:16] for each in dips if each["corrected_at"] is None]
+    assert standing == ["00:00", "01:00", "01:30", "02:00", "04:00"]
+
+
+async def test_a_ticket_takes_the_density_meters_figure_unless_it_has_its_own(books):
+    for hour, level_m in ((1, 5.0), (2, 3.0)):
+        read = observed(START + 3600 * hour, level_m)
+        books.service.observe("T1", read._replace(density=Reading(900.0, read.time)))
+    ticket = {"kind": "delivery", "opening": {"time": at(1)}, "closing": {"time": at(2)}}
+    assert (await books.post("/tanks/T1/tickets", ticket))["mass_kg"] == 180_000
+    own = ticket | {"density": "880 kg/m3", "corrects": 1}
+    assert (await books.post("/tanks/T1/tickets", own))["mass_kg"] == 176_000
