@@ -1,6 +1,7 @@
 """What the commands of the books share: local times and units."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, get_args
 
 import click
@@ -28,11 +29,13 @@ tank_option = click.option("--tank", help="One tank. By default, all.")
 def moment(written: str, site: Site, flag: str) -> float:
     """A time in the site's zone, unless it has an offset. A date alone is its contract hour."""
     calendar = ContractCalendar(site.timezone, site.contract_hour)
+    with suppress(InputError):  # only a date alone can take a time of day after it
+        noon = parse_time(f"{written} 12:00", site.timezone)
+        return calendar.start_of(calendar.local(noon).date())
     try:
-        time = parse_time(written, site.timezone)
+        return parse_time(written, site.timezone)
     except InputError as error:
-        raise InputError(f'{flag}: {error}; write it as "2026-03-01 06:00"') from error
-    return time if ":" in written else calendar.start_of(calendar.local(time).date())
+        raise InputError(f"{flag}: {error}") from error
 
 
 def instant(written: str | None, site: Site, flag: str) -> str | None:

@@ -68,6 +68,30 @@ def test_deliveries_are_added_back_and_an_unexplained_fall_is_doubted(tmp_path):
     assert "had fallen" in whole.stderr
 
 
+def test_drained_water_is_not_taken_from_the_water_produced(tmp_path):
+    levels = ("06:00,3,0.1", "10:00,4,0.5", "11:00,3.6,0.1", "18:00,5,0.3")
+    result = from_rows(tmp_path, HEADER, *(f"2023-01-01 {each},38" for each in levels))
+    assert json.loads(result.stdout)["water_bbl"] == pytest.approx(0.6 * 4584.988)
+
+
+@pytest.mark.parametrize(
+    ("written", "hours"),
+    [
+        ("2023-01-01 6 pm", 12),
+        ("20230101T1800", 12),
+        ("1672596000", 12),
+        ("2023-01-02", 18),
+        ("20230102", 18),
+        ("2 January 2023", 18),
+    ],
+)
+def test_a_time_of_day_counts_however_it_is_written(tmp_path, written, hours):
+    times = ("01 06:00", "01 18:00", "02 00:00", "02 06:00")
+    rows = (f"2023-01-{each},3,0,38" for each in times)
+    result = from_rows(tmp_path, HEADER, *rows, flags=["--to", written])
+    assert json.loads(result.stdout)["period_s"] == hours * 3600
+
+
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
