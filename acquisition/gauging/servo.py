@@ -4,12 +4,11 @@ import asyncio
 import logging
 import time
 from contextlib import suppress
-from functools import partial
 
 from acquisition.config.servo import ServoCommand
 from acquisition.gauging.poller import Poller, Readings
+from acquisition.gauging.servo_journal import ServoJournal
 from acquisition.gauging.surface import SurfaceGuard
-from acquisition.store import servo as store
 from acquisition.store.database import Database
 from acquisition.store.servo import CommandRecord, Point, Step
 from drivers.instrument import DeviceError
@@ -32,18 +31,17 @@ class Servo:
         assert poller.device.servo and isinstance(poller.instrument, ModbusGauge)
         self.poller, self.config, self._gauge = poller, poller.device.servo, poller.instrument
         self.guard = SurfaceGuard(self.config, in_one_read=len(self._gauge.blocks) == 1)
-        self._name, self._database = poller.device.name, database
-        self._created_at = time.time()
+        self._name = poller.device.name
+        self.journal = ServoJournal(database, self._name)
         self._running: tuple[CommandRecord, Progress] | None = None
         self._measured: dict[CommandName, CommandRecord] = {}
-        self._unsaved: dict[int, CommandRecord] = {}
         self._return_after: CommandRecord | None = None
         self._work = asyncio.Event()
         self._giving = asyncio.Lock()
         poller.vet = self._vet
 
     async def run(self) -> None:
-        """Until cancelled. Polling never waits for the database: this task catches it up."""
+        """Until cancelled: does what a poll cannot wait for."""
         try:
             while not await self._loaded():
                 await asyncio.sleep(_RETRY_S)
@@ -51,11 +49,11 @@ class Servo:
                 await self._work.wait()
                 self._work.clear()
                 await self._return_to_level()
-                if not await self._saved():
+                if not await self.journal.flush():
                     await asyncio.sleep(_RETRY_S)
                     self._work.set()
         finally:
-            await self._saved()
+            await self.journal.flush()
 
     async def give(self, name: CommandName, by: str) -> CommandRecord:
         """Stores the command, then sends it. Follow level and stow may cut another short."""
@@ -64,22 +62,12 @@ class Servo:
             if self._running and name in _MEASURING:
                 busy = self._running[0].command
                 raise ConflictError(f"{self._name} is busy with {busy}; wait for it to end")
-            record = CommandRecord(0, self._name, name, by, time.time())
-            site_id = self._database.site_id
-            record = await self._database.write(partial(store.add, site_id=site_id, record=record))
+            record = await self.journal.add(name, by)
             self._return_after = None
             log.info("%s: %s, given by %s", self._name, name, by)
             async with self.poller.channel.line.turn:
                 await self._send(record, command)
             return record
-
-    async def commands(self, limit: int) -> list[CommandRecord]:
-        """The newest first."""
-        unsaved = dict(self._unsaved)
-        query = partial(
-            store.newest, site_id=self._database.site_id, device=self._name, limit=limit
-        )
-        return [unsaved.get(record.id, record) for record in await self._database.read(query)]
 
     def water_level(self, mounting: Mounting) -> Reading | None:
         if (dip := self._result("water_dip")) is None or dip.value is None:
@@ -169,7 +157,7 @@ class Servo:
         return record
 
     def _save(self, record: CommandRecord) -> None:
-        self._unsaved[record.id] = record
+        self.journal.note(record)
         self._work.set()
 
     async def _return_to_level(self) -> None:
@@ -181,26 +169,14 @@ class Servo:
             except UnavailableError as error:
                 log.warning("%s was not sent back to the level: %s", self._name, error)
 
-    async def _saved(self) -> bool:
-        with suppress(UnavailableError):
-            for record in list(self._unsaved.values()):
-                await self._database.write(partial(store.save, record=record))
-                if self._unsaved[record.id] is record:
-                    del self._unsaved[record.id]
-            return True
-        return False
-
     async def _loaded(self) -> bool:
-        read, site_id, device = self._database.read, self._database.site_id, self._name
         with suppress(UnavailableError):
             for name in _MEASURING:
-                query = partial(store.last_done, site_id=site_id, device=device, command=name)
-                if record := await read(query):
+                if record := await self.journal.last_done(name):
                     self._measured.setdefault(name, record)
-            for record in await read(partial(store.unfinished, site_id=site_id, device=device)):
-                if record.given_at < self._created_at:
-                    reason = "the service stopped following it"
-                    self._save(record._replace(stage="failed", reason=reason, ended_at=time.time()))
+            for record in await self.journal.abandoned():
+                reason = "the service stopped following it"
+                self._save(record._replace(stage="failed", reason=reason, ended_at=time.time()))
             return True
         return False
 

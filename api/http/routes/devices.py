@@ -65,7 +65,7 @@ class CommandIn(Body):
     command: CommandName
 
 
-class StepOut(BaseModel):
+class CommandStepOut(BaseModel):
     time: str
     state: str
     position_m: float | None
@@ -85,7 +85,7 @@ class CommandOut(BaseModel):
     stage: Stage
     reason: str | None
     ended_at: str | None
-    progress: list[StepOut]
+    progress: list[CommandStepOut]
     water_level_m: float | None = Field(description="As the gauge read it.")
     density_kg_m3: float | None = Field(description="The profile's mean, as observed.")
     profile: list[DensityOut]
@@ -127,7 +127,7 @@ async def list_servo_commands(
     service: ServiceDep, name: str, limit: Annotated[int, Query(ge=1, le=1000)] = 50
 ) -> list[CommandOut]:
     """A servo's commands with their progress and results, newest first."""
-    records = await service.field.servo(name_in_path(name)).commands(limit)
+    records = await service.field.servo(name_in_path(name)).journal.newest(limit)
     return [_command(record) for record in records]
 
 
@@ -178,7 +178,7 @@ def _command(record: CommandRecord) -> CommandOut:
         reason=record.reason,
         ended_at=_time(record.ended_at),
         progress=[
-            StepOut(time=iso(step.time), state=step.state, position_m=step.position_m)
+            CommandStepOut(time=iso(step.time), state=step.state, position_m=step.position_m)
             for step in record.progress
         ],
         water_level_m=record.mean if record.command == "water_dip" else None,
