@@ -12,6 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
+_HOST = "127.0.0.1"
+
 # Talks to one client until it goes. The port closes the writer afterwards.
 Handler = Callable[[asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None]]
 
@@ -67,19 +69,17 @@ class Port(ABC):
 class TcpPort(Port):
     """Port 0 takes a free one. `scheme` only changes how `url` is written."""
 
-    def __init__(
-        self, handler: Handler, port: int = 0, host: str = "127.0.0.1", scheme: str = "tcp"
-    ) -> None:
+    def __init__(self, handler: Handler, port: int = 0, scheme: str = "tcp") -> None:
         super().__init__(handler)
-        self.host, self.port, self.scheme = host, port, scheme
+        self.port, self.scheme = port, scheme
         self._server: asyncio.Server | None = None
 
     @property
     def url(self) -> str:
-        return f"{self.scheme}://{self.host}:{self.port}"
+        return f"{self.scheme}://{_HOST}:{self.port}"
 
     async def open(self) -> None:
-        self._server = await asyncio.start_server(self._accept, self.host, self.port, backlog=1024)
+        self._server = await asyncio.start_server(self._accept, _HOST, self.port, backlog=1024)
         self.port = self._server.sockets[0].getsockname()[1]
 
     async def close(self) -> None:

@@ -52,7 +52,6 @@ class DconModule:
         replies = {
             "#": ">" + "".join(fields),
             "$2": f"!{address}2006{0x40 * self.checksum + 3 * self.ohms:02X}",
-            "$F": f"!{address}A1.00",
         } | {f"#{channel}": f">{field}" for channel, field in enumerate(fields)}
         return replies[command] if command in replies and fault != "exception" else f"?{address}"
 

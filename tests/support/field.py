@@ -51,6 +51,11 @@ async def values(instrument):
     return {name: reading.usable for name, reading in readings.items()}
 
 
+async def shout(incoming, outgoing):
+    while data := await incoming.read(99):
+        outgoing.write(data.upper())
+
+
 def scripted(wire, *answers):
     """Gives each request its answer: bytes, or a list of bytes and pauses in seconds."""
     left = list(answers)

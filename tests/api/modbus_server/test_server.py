@@ -1,7 +1,4 @@
 import asyncio
-import csv
-import io
-import json
 import math
 import socket
 import struct
@@ -18,7 +15,7 @@ from api.modbus_server.server import serve
 from api.views import tank_view
 from engine.errors import UnavailableError
 from engine.watch.alarms import PRIORITIES
-from tests.support.programs import free_port, innage
+from tests.support.programs import ROOT, free_port
 from tests.support.service import observed, radar, tank, write_site
 
 FORMATS = {"uint16": ">H", "uint32": ">I", "float32": ">f", "float64": ">d"}
@@ -162,21 +159,8 @@ async def test_a_port_in_use_is_a_clear_error(tmp_path, port):
                 await serve(service)
 
 
-def test_the_list_is_exported_with_both_numberings(tmp_path):
-    path = site_file(tmp_path, 5502)
-    listed = json.loads(innage("registers", path, "--json").stdout)["registers"]
-    level = next(r for r in listed if (r["tank_id"], r["name"]) == ("=T2", "level_m"))
-    assert (level["address"], level["reference"], level["words"]) == (202, 300203, 2)
-    assert innage("registers", path, "-o", tmp_path / "map.csv").exit_code == 0
-    text = (tmp_path / "map.csv").read_text()
-    assert text == innage("registers", path, "--csv").stdout
-    rows = list(csv.DictReader(io.StringIO(text)))
-    assert [int(row["address"]) for row in rows] == [r["address"] for r in listed]
-    assert rows[-1]["tank_id"] == "'=T2"
-    assert "net standard volume" in innage("registers", path).stdout
-
-
-def test_a_site_without_slots_has_no_list(tmp_path):
-    result = innage("registers", write_site(tmp_path))
-    assert result.exit_code == 2
-    assert "modbus_slot" in result.stderr
+def test_the_manual_lists_each_register_as_it_is_served():
+    manual = (ROOT / "docs" / "modbus-server.md").read_text(encoding="utf-8")
+    for r in REGISTERS:
+        span = f"{r.offset}–{r.offset + r.words - 1}" if r.words > 1 else r.offset
+        assert f"| {span} | `{r.name}` | {r.type} | {r.meaning} |" in manual
