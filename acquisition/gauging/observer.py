@@ -15,7 +15,6 @@ from engine.quality import Quality, Reading
 
 # A tank's first observation waits this long for its other devices, rather than start out bad.
 _GATHERING_S = 1.5
-_INPUTS = slice(1, -1)  # an observation's fields, but for its time and its sources
 
 
 class Observer:
@@ -121,4 +120,5 @@ class Observer:
 def _qualities(observation: Observation | None) -> list[Quality | None] | None:
     if observation is None:
         return None
-    return [reading and reading.quality for reading in observation[_INPUTS]]
+    inputs = observation[1:-1]  # all but its time and its sources
+    return [reading and reading.quality for reading in inputs]

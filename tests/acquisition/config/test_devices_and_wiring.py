@@ -37,6 +37,9 @@ def level(keys):
         (device("r", LINK, LEVEL + 'heartbeat.from = "beat"'), "r has no value 'beat'"),
         (device("r", LINK, 'profile = "vegas"'), "did you mean vega?"),
         (device("r", "serial:///dev/x", LEVEL + "unit = 0"), "broadcast"),
+        (device("r", "serial:///dev/x?format=7E1"), "needs 8 data bits"),
+        (register('reference = 45002, type = "uint16"') + "enron = true", "address of 32 bits"),
+        (tank('temperature = { value = "20 degC", offset = "1 degC" }'), "with no offset"),
         (device("r", LINK, 'reads_in = "m"', driver="line"), "a unit of temperature"),
         (register('table = "input", address = 0'), "registers.x: give its type"),
         (register('table = "input", adress = 0, type = "int16"'), "did you mean address?"),
@@ -107,6 +110,16 @@ def test_the_site_file_overrides_a_profile_key_by_key(tmp_path):
     pv, sv = gauge.registers["pv"], gauge.registers["sv"].on_wire()
     assert (gauge.unit, pv.address, pv.unit) == (246, 2002, "ft")
     assert (sv.table, sv.address, sv.type) == ("holding", 1302, "float32")
+
+
+@pytest.mark.parametrize(
+    ("key", "place"), [("address = 1010", ("holding", 1010)), ('table = "input"', ("input", 1009))]
+)
+def test_a_profiles_reference_can_be_moved_to_where_the_search_found_it(tmp_path, key, place):
+    keys = f'profile = "sitrans-lr300"\nregisters.reading.{key}'
+    (gauge,) = load_site(write_site(tmp_path, device("r", LINK, keys))).devices
+    register = gauge.registers["reading"].on_wire()
+    assert (register.table, register.address) == place
 
 
 def test_a_users_own_profile_is_read_again_when_it_changes(tmp_path):
