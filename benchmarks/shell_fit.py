@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 from skimage.measure import CircleModel, ransac
 
-from engine.fitting.axis import Floats
+from engine.arrays import Floats
 from engine.fitting.shell import fit_shell
 from tests.support.shells import Shell, radii_of
 

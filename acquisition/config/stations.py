@@ -1,11 +1,13 @@
 """The site file's total stations."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
 from acquisition.config.devices import LinkUrl
 from acquisition.config.values import Duration, Positive, Section
+from drivers.total_stations.geocom_codec import LAST_TRANSACTION
+from drivers.total_stations.instrument import Interface
 
 
 class TotalStation(Section):
@@ -13,6 +15,6 @@ class TotalStation(Section):
 
     name: Annotated[str, Field(min_length=1, max_length=300)]
     link: LinkUrl
-    protocol: Literal["geocom", "gsi"] = "geocom"
+    protocol: Interface = "geocom"
     timeout: Annotated[Duration, Positive] = 20.0
-    last_transaction: Annotated[int, Field(ge=2, le=32767)] = 32767
+    last_transaction: Annotated[int, Field(ge=2, le=LAST_TRANSACTION)] = LAST_TRANSACTION

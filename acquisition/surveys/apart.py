@@ -13,8 +13,8 @@ from engine.survey.log import Log
 from engine.survey.review import Review
 
 if TYPE_CHECKING:
+    from engine.arrays import Floats
     from engine.calibration.result import Calibration
-    from engine.fitting.axis import Floats
 
 
 def take_in(

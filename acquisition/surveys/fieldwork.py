@@ -16,7 +16,7 @@ from drivers.total_stations.instrument import Identity
 from engine.errors import ConflictError
 from engine.survey.geometry import Aim
 from engine.survey.log import Layout, Purpose
-from engine.survey.plan import MOST_TRIES, Stage, Target
+from engine.survey.plan import Stage, Target
 
 _MOST_MOVES_IN_A_ROW = 3
 
@@ -59,7 +59,7 @@ async def shoot_aims(shooter: Shooter, aims: Sequence[Aim]) -> None:
     """Points of the wall at given angles, with no plan and no checks."""
     for number, aim in enumerate(aims, 1):
         target = Target(f"P{number}", Purpose.WALL, f"point {number}", ())
-        while shooter.journal.log.is_open(target.name, MOST_TRIES):
+        while target.is_open(shooter.journal.log):
             await shooter.shoot(target, aim)
 
 
@@ -110,7 +110,7 @@ class Fieldwork:
         """A break may have come between a set's last shot and the search for obstacles."""
         last = [shot.target for shot in self._log.kept(Purpose.WALL)[-1:]]
         for targets in (each for stage in self._journal.stages for each in stage.sets):
-            whole = not any(self._log.is_open(target.name, MOST_TRIES) for target in targets)
+            whole = not any(target.is_open(self._log) for target in targets)
             if whole and any(target.name in last for target in targets):
                 await sets.screen(targets)
 

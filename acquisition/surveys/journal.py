@@ -25,7 +25,7 @@ from engine.survey.log import (
     Station,
     Status,
 )
-from engine.survey.plan import MOST_TRIES, Stage, plan
+from engine.survey.plan import Stage, plan
 
 
 class Journal:
@@ -45,7 +45,7 @@ class Journal:
         return self._stages
 
     def open_targets(self, stage: Stage) -> int:
-        return sum(self.log.is_open(target.name, MOST_TRIES) for target in stage.targets)
+        return sum(target.is_open(self.log) for target in stage.targets)
 
     def next_stage(self) -> Stage | None:
         return next((stage for stage in self.stages if self.open_targets(stage)), None)

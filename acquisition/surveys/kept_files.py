@@ -9,12 +9,13 @@ from collections.abc import AsyncIterable, AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
 from math import ceil
-from pathlib import Path, PurePath
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from acquisition.store import surveys as store
 from acquisition.store.database import Database
 from acquisition.surveys.record import SurveyFile
+from acquisition.surveys.tank_copy import plain_suffix
 from engine.errors import UnavailableError
 
 _PIECE_BYTES = 2**20
@@ -23,9 +24,8 @@ _PIECE_BYTES = 2**20
 @asynccontextmanager
 async def on_disk(content: AsyncIterable[bytes], name: str) -> AsyncIterator[Path]:
     """A temporary copy for a worker to read. Of the name, only a plain extension is used."""
-    suffix = PurePath(name).suffix
     folder = TemporaryDirectory(prefix="innage-")
-    path = Path(folder.name, f"upload{suffix if suffix[1:].isalnum() and len(suffix) < 9 else ''}")
+    path = Path(folder.name, f"upload{plain_suffix(name)}")
     try:
         await _write(content, path)
         yield path

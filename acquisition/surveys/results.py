@@ -10,10 +10,10 @@ from acquisition.calibration.tank_file import calibrate_survey
 from acquisition.surveys.record import Survey, TankCopy
 from acquisition.surveys.tank_copy import opened
 from acquisition.surveys.upload import without_flags
+from engine.arrays import Floats
 from engine.calibration.result import Calibration
 from engine.calibration.vertical.eodr import SurveyPoints
 from engine.errors import ConflictError
-from engine.fitting.axis import Floats
 from engine.survey.analysis import analyse
 from engine.survey.log import Log, Purpose
 from engine.survey.review import Finding, Review

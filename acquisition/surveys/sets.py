@@ -7,21 +7,18 @@ from functools import partial
 
 from acquisition.surveys.shooter import Screen, Shooter
 from engine.errors import InputError
+from engine.fitting.shell import FEWEST_TO_SCREEN
 from engine.survey.floor import FloorGuess, clear_of_tripod
 from engine.survey.geometry import Point, Pose, Ring
 from engine.survey.log import Layout, Shot, Status
-from engine.survey.plan import MOST_TRIES, Target
+from engine.survey.plan import Target
 from engine.survey.rings import OBSTACLE_M, Standing, fit_ring
 
-_FEWEST_TO_SCREEN = 6
 _DIP_PLATE_WITHIN_M = 1.0  # of the height of the shell's foot
 
 
 class Sets:
-    """Targets, rings and results are in the frame in which the instrument stands at `pose`.
-
-    With `own_frame`, that is the present station's own.
-    """
+    """Targets, rings and results are in the survey's frame or, with `own_frame`, the station's."""
 
     def __init__(self, shooter: Shooter, own_frame: bool) -> None:
         self._shooter = shooter
@@ -36,7 +33,7 @@ class Sets:
 
     async def shoot_once(self, targets: Sequence[Target], ring: Ring) -> None:
         for target in targets:
-            while self._is_open(target):
+            while target.is_open(self._log):
                 place = ring.at(self._azimuth(target), target.z_m, target.inset_m)
                 await self._shooter.shoot(target, self._pose.aim_at(place))
 
@@ -45,7 +42,7 @@ class Sets:
         while True:
             await self.shoot_once(targets, expected)
             ring = await self.screen(targets)
-            if not any(map(self._is_open, targets)):
+            if not any(target.is_open(self._log) for target in targets):
                 return ring
 
     async def screen(self, targets: Sequence[Target]) -> Ring | None:
@@ -60,7 +57,7 @@ class Sets:
                 reasons[shot.number] = f"it lies {abs(ring.inset_of(point)):.2f} m off the wall"
             elif standing is Standing.IN_DOUBT and not self._was_in_doubt(shot.target, ring):
                 reasons[shot.number] = "it stands out from the wall, and may have grazed a fitting"
-        if reasons and len(kept) >= _FEWEST_TO_SCREEN:
+        if reasons and len(kept) >= FEWEST_TO_SCREEN:
             await self._journal.mark_stray(reasons)
         return ring
 
@@ -72,7 +69,7 @@ class Sets:
     async def shoot_floor(self, targets: Sequence[Target], ring: Ring, known: list[Point]) -> None:
         """Points found are added to `known`. An operator need not hit the expected height."""
         for target in targets:
-            while self._is_open(target):
+            while target.is_open(self._log):
                 place = ring.at(self._azimuth(target), target.z_m, target.inset_m)
                 guess = FloorGuess(place, known, ring)
                 for shot in self._log.tries(target.name):
@@ -95,7 +92,7 @@ class Sets:
                 return f"it is no dip plate, {height_m:.2f} m above the foot or on the wall"
             return None
 
-        while self._is_open(target):
+        while target.is_open(self._log):
             await self._shooter.shoot(target, None, by_hand=True, screen=why_not)
 
     def _screened(self, screen: Screen, point: Point) -> str | None:
@@ -103,9 +100,6 @@ class Sets:
 
     def _point(self, shot: Shot) -> Point | None:
         return shot.point() if self._own_frame else self._log.placed(shot)
-
-    def _is_open(self, target: Target) -> bool:
-        return self._log.is_open(target.name, MOST_TRIES)
 
     def _azimuth(self, target: Target) -> float:
         return target.azimuths_rad[len(self._log.tries(target.name))]

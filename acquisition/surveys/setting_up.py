@@ -8,6 +8,7 @@ from acquisition.surveys.record import Change
 from acquisition.surveys.sets import Sets
 from acquisition.surveys.shooter import Shooter
 from engine.errors import InputError
+from engine.fitting.shell import FEWEST_TO_SCREEN
 from engine.survey.floor import foot_height
 from engine.survey.geometry import Aim, Point, Pose, Ring, polar_of, turn_between
 from engine.survey.joining import confirm_join, join_by_marks, join_by_shell
@@ -22,8 +23,9 @@ from engine.survey.plan import (
 )
 
 _USUAL_MARKS = 2
-_TIE_POINTS = 12
+_FINDING_POINTS, _TIE_POINTS = 9, 12
 _ROUND_THE_INSTRUMENT = Ring(0.0, 0.0, 1.0)
+_USUAL_TRIPOD_M = 1.5
 _DOWNWARD_Z_M = -0.8  # on that ring: steep enough to meet the floor before the wall
 
 
@@ -47,7 +49,7 @@ class SetUp:
             raise InputError(f"station {self._number}: {error}") from error
 
     async def _find(self) -> Ring:
-        count = 9 if self._motorised else 6  # the fewest that can outvote a stray
+        count = _FINDING_POINTS if self._motorised else FEWEST_TO_SCREEN
         level = self._targets("wall", Purpose.FINDING, "the wall, about level", count)
         ring = await self._sets.shoot_wall(level, _ROUND_THE_INSTRUMENT)
         if ring is None or ring.inset_of(Point(0.0, 0.0, 0.0)) <= 0:
@@ -83,7 +85,7 @@ class SetUp:
             ring = await self._sets.shoot_wall(tie, ring) or ring
         description = f"the floor, {FOOT_INSET_M} m from the shell"
         foot = self._targets("foot", Purpose.FOOT, description, FLOOR_RADII, ring)
-        foot = [replace(target, z_m=-1.5, inset_m=FOOT_INSET_M) for target in foot]
+        foot = [replace(target, z_m=-_USUAL_TRIPOD_M, inset_m=FOOT_INSET_M) for target in foot]
         await self._sets.shoot_floor(foot, ring, [self._floor_spot()] if self._motorised else [])
         return Layout(ring, foot_height([point for _, point in self._sets.kept(foot)], ring))
 

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from acquisition.config.values import Angle, Length, Positive, Pressure, Section, Temperature
 from drivers.total_stations.instrument import Air
 from engine.errors import InputError
-from engine.survey.geometry import GON_RAD, Ring
+from engine.survey.geometry import Ring
 from engine.survey.plan import Grid, open_arcs
 from engine.survey.references import Tolerances
 
@@ -54,8 +54,10 @@ class Settings(Section):
     dip_plate: bool | None = None
     two_faces: bool = False
     shoot_voided_again: bool = False
-    distance_tolerance: Annotated[Length, _between(1e-4, 0.002, "0.1 to 2 mm")] = 0.002
-    angle_tolerance: Annotated[Angle, Positive] = 0.01 * GON_RAD
+    distance_tolerance: Annotated[Length, _between(1e-4, 0.002, "0.1 to 2 mm")] = (
+        Tolerances.distance_m
+    )
+    angle_tolerance: Annotated[Angle, Positive] = Tolerances.angle_rad
     air_temperature: Weather | None = None
     air_pressure: Annotated[Pressure, _between(4e4, 1.2e5, "400 to 1200 hPa")] | None = None
     shell_temperature: Weather | None = None

@@ -8,7 +8,7 @@ from dataclasses import replace
 from acquisition.surveys.desk import Desk, Prompt
 from acquisition.surveys.journal import Journal
 from drivers.total_stations.instrument import Instrument, Measurement
-from engine.survey.geometry import Aim, Point, turn_between
+from engine.survey.geometry import Aim, Point, Polar, turn_between
 from engine.survey.log import ON_THE_TANK, Purpose, Shot, Status
 from engine.survey.plan import Target
 
@@ -76,10 +76,8 @@ class Shooter:
         last = next(earlier, None)
         if shot.purpose is Purpose.REFERENCE or not (last and last.aim and shot.aim):
             return None
-        if (
-            max(abs(turn_between(*pair)) for pair in zip(last.aim, shot.aim, strict=True))
-            > _UNTURNED_RAD
-        ):
+        turns = (turn_between(*pair) for pair in zip(last.aim, shot.aim, strict=True))
+        if any(abs(turn) > _UNTURNED_RAD for turn in turns):
             return None
         return f"the telescope was not turned after shot {last.number}"
 
@@ -117,9 +115,9 @@ class Shooter:
 def _paired(first: Shot, second: Shot) -> Shot:
     pair = replace(first, code=second.code or first.code, warning=second.warning or first.warning)
     one, other = first.point(), second.point()
-    if one is None or other is None or second.aim is None:
+    if one is None or other is None or second.aim is None or second.slope_m is None:
         return replace(pair, status=second.status, reason="face 2 gave no point")
-    pair = replace(pair, reverse=Measurement(second.aim, second.slope_m).polar)
+    pair = replace(pair, reverse=Polar(*second.aim, second.slope_m))
     if (gap_m := math.dist(one, other)) > _FACES_AGREE_M + _FACES_AGREE_RAD * math.hypot(*one):
         return replace(pair, status=Status.STRAY, reason=f"the faces differ by {gap_m:.3f} m")
     return pair

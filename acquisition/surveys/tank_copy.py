@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _NAME = "tank file"
 _MOST_BYTES = 16_000_000
 _DEEPEST = 8
+_LONGEST_SUFFIX = 8
 
 
 def copy_tank_file(path: Path) -> TankCopy:
@@ -45,8 +46,7 @@ def opened(copy: TankCopy) -> Iterator["VerticalFile"]:
             name = PurePosixPath(value.replace("\\", "/"))
             if value in copy.files:
                 plain = "".join(c if c.isascii() and c.isalnum() else "-" for c in name.stem[-40:])
-                suffix = name.suffix if name.suffix[1:9].isalnum() and len(name.suffix) < 9 else ""
-                local = f"{list(copy.files).index(value) + 1}-{plain}{suffix}"
+                local = f"{list(copy.files).index(value) + 1}-{plain}{plain_suffix(name.name)}"
                 Path(folder, local).write_bytes(copy.files[value])
                 return local
             if name.is_absolute() or ".." in name.parts:
@@ -69,6 +69,12 @@ def outline_of(copy: TankCopy) -> Outline:
         survey = parse_toml(copy.text, _NAME).get("survey")
         outside = isinstance(survey, dict) and survey.get("side") == "outside"
         return Outline(tank.id, courses_m, tank.base_z, tank.dip_point is not None, outside)
+
+
+def plain_suffix(name: str) -> str:
+    """The extension of a name that came in a request, if it is safe in a path."""
+    suffix = PurePosixPath(name).suffix
+    return suffix if suffix[1:].isalnum() and len(suffix) <= _LONGEST_SUFFIX else ""
 
 
 def _without_survey(data: dict[str, Any]) -> dict[str, Any]:

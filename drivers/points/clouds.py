@@ -20,8 +20,7 @@ _CHUNK = 1_000_000
 _COARSEST_M = 0.001
 # GeoTIFF's key for the unit of length, and EPSG's codes for the two feet.
 _LINEAR_UNIT_KEY = 3076
-_US_FOOT_M = 1200 / 3937
-_FEET = {9002: FOOT_M, 9003: _US_FOOT_M}
+_FEET = {9002: FOOT_M, 9003: unit_named("usft", Dimension.LENGTH).scale}
 _WKT_FOOT = re.compile(r'UNIT\["[^"]*(?:foot|feet)[^"]*", *(0\.3048\d*)', re.IGNORECASE)
 
 

@@ -5,16 +5,15 @@ from contextlib import suppress
 from itertools import islice
 
 import numpy as np
-from numpy.typing import NDArray
 
 from drivers.files.headers import Names
 from drivers.files.numbers import is_number, parse_number, split_unit
 from drivers.files.sheets import Sheet
 from drivers.points.options import COLUMN_ROLES
+from engine.arrays import Floats
 from engine.errors import InputError
 
 Roles = dict[str, int]
-Figures = NDArray[np.float64]
 
 _EAST = "east, easting, este, est, leste, ost, rechtswert"
 _NORTH = "north, northing, norte, nord, hochwert"
@@ -165,7 +164,7 @@ def _guessed(sheet: Sheet) -> Roles:
     return roles | dict(zip("xyz", columns, strict=False))
 
 
-def _roughly(cells: list[str]) -> Figures:
+def _roughly(cells: list[str]) -> Floats:
     """Good enough to judge a column by. Reading it settles the decimal mark properly."""
     values = np.zeros(len(cells))
     for index, cell in enumerate(cells):
@@ -174,7 +173,7 @@ def _roughly(cells: list[str]) -> Figures:
     return np.clip(values, -1e12, 1e12)
 
 
-def _names_points(sheet: Sheet, values: dict[int, Figures], whole: set[int]) -> bool:
+def _names_points(sheet: Sheet, values: dict[int, Floats], whole: set[int]) -> bool:
     """Whole numbers are names if they count up, or if the coordinates after them have decimals."""
     first, *rest = values
     steps = np.diff(values[first])
@@ -190,19 +189,19 @@ def _names_points(sheet: Sheet, values: dict[int, Figures], whole: set[int]) -> 
     return False
 
 
-def _are_attributes(further: list[Figures], place: list[Figures]) -> bool:
+def _are_attributes(further: list[Floats], place: list[Floats]) -> bool:
     """Intensities, normals and deviations stay within 1, and a pole's height stays the same."""
     return _is_plan(*place[:2]) and all(np.abs(own).max() <= 1 or not _span(own) for own in further)
 
 
-def _is_plan(x: Figures, y: Figures) -> bool:
+def _is_plan(x: Floats, y: Floats) -> bool:
     return _span(x) / _MOST_OBLONG < _span(y) < _span(x) * _MOST_OBLONG
 
 
-def _looks_polar(place: list[Figures]) -> bool:
+def _looks_polar(place: list[Floats]) -> bool:
     in_range = all(column.min() >= 0 and column.max() <= _FULL_CIRCLE for column in place)
     return in_range and max(map(_span, place)) > _WIDEST_TANK
 
 
-def _span(column: Figures) -> float:
+def _span(column: Floats) -> float:
     return float(np.ptp(np.quantile(column, [0.1, 0.9])))

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from drivers.points.point_set import PointSet, Sighting, Station
-from drivers.points.polar import to_xyz
+from drivers.points.point_set import Direction, PointSet, Station
 from engine.errors import InputError
 from engine.fitting.axis import FARTHEST_M
+from engine.survey.geometry import Polar
 
 Place = tuple[float, float, float]
 Given = tuple[float | None, float | None, float | None]
@@ -52,7 +52,7 @@ class FieldBook:
         self._swap_xy = swap_xy
         self._set_ups = [_SetUp("", own_frame=1)]
         self._points: list[_Point] = []
-        self._sightings: list[Sighting] = []
+        self._directions: list[Direction] = []
         self._known: dict[str, Place] = {}
         self._last_shot: _Point | None = None
 
@@ -92,14 +92,15 @@ class FieldBook:
         if any(abs(angle or 0) > math.tau + 1e-6 for angle in (hz, zenith)):
             raise InputError("an angle is larger than a full circle")
         if not slope:
-            self._sightings.append(Sighting(point_id, hz, zenith))
+            self._directions.append(Direction(point_id, hz, zenith))
             return
         if hz is None or zenith is None:
             raise InputError("a distance has no horizontal or no vertical angle with it")
         if not 0 < slope < FARTHEST_M:
             raise InputError(f"the slope distance is {slope:g} m")
         here = self._set_ups[-1]
-        east, north, up = to_xyz(hz if reduced else hz + here.orientation_rad, zenith, slope)
+        azimuth = hz if reduced else hz + here.orientation_rad
+        east, north, up = Polar(azimuth, zenith, slope).point()
         up += 0 if reduced else self.instrument_height_m - self.target_height_m
         x, y, z = here.place or (0.0, 0.0, 0.0)
         xyz = (x + east, y + north, z + up)
@@ -139,8 +140,8 @@ class FieldBook:
     def point_set(self, source: str, format_name: str) -> PointSet:
         points = self._points
         if not points:
-            found = f"{len(self._sightings)} records of angles with no distance"
-            held = found if self._sightings else "no angles with a distance, and no coordinates"
+            found = f"{len(self._directions)} records of angles with no distance"
+            held = found if self._directions else "no angles with a distance, and no coordinates"
             raise InputError(
                 f"{source}: there is no point in this {format_name} file: it has {held}"
             )
@@ -159,7 +160,7 @@ class FieldBook:
             station_names=[point.set_up.name for point in points],
             frames=np.array([_frame_of(point) for point in points]),
             stations=tuple(dict.fromkeys(stations)),
-            sightings=tuple(self._sightings),
+            directions=tuple(self._directions),
         ).warned(*dict.fromkeys(self.warnings), *self._doubts())
 
     def _place(self, given: Given) -> Place | None:
@@ -173,8 +174,8 @@ class FieldBook:
 
     def _doubts(self) -> list[str]:
         doubts = []
-        if self._sightings:
-            doubts.append(f"records with angles only, which give no point: {len(self._sightings)}")
+        if self._directions:
+            doubts.append(f"records with angles only, which give no point: {len(self._directions)}")
         if len(frames := set(map(_frame_of, self._points))) > 1:
             doubts.append(f"x, y and z are in {len(frames)} frames that the file does not tie")
         by_set_up = defaultdict(list)
@@ -197,7 +198,7 @@ def _frame_of(point: _Point) -> int:
 
 def _is_mirrored(points: list[_Point]) -> bool:
     """Whether a reflection lays the shots on their stored coordinates and no rotation does."""
-    shot = np.array([complex(*to_xyz(*point.polar)[:2]) for point in points])
+    shot = np.array([complex(*Polar(*point.polar).point()[:2]) for point in points])
     stored = np.array([complex(*point.xyz[:2]) for point in points])
     shot, stored = shot - shot.mean(), stored - stored.mean()
     perfect = np.linalg.norm(shot) * np.linalg.norm(stored)

@@ -2,11 +2,12 @@
 
 import re
 
-from drivers.points.damage import Damage, number, record_lines
+from drivers.points.damage import Damage
 from drivers.points.field_book import FieldBook, Given
 from drivers.points.gsi_words import Word, split_words
 from drivers.points.options import PointOptions
 from drivers.points.polar import from_horizontal
+from drivers.points.records import number, record_lines
 from engine.errors import InputError
 
 NAME = "Leica GSI"

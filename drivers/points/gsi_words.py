@@ -6,13 +6,14 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from drivers.points.polar import DEGREE, GON, MIL, packed_dms
+from drivers.points.polar import DEGREE_RAD, MIL_RAD, packed_dms
 from engine.errors import InputError
+from engine.survey.geometry import GON_RAD
 from engine.units import FOOT_M
 
 # By the unit digit: the size of one step of the data.
 _LENGTH_STEPS = {"0": 1e-3, "1": FOOT_M / 1e3, "6": 1e-4, "7": FOOT_M / 1e4, "8": 1e-5, ".": 1e-3}
-_ANGLE_STEPS = {"2": GON / 1e5, "3": DEGREE / 1e5, "5": MIL / 1e4}
+_ANGLE_STEPS = {"2": GON_RAD / 1e5, "3": DEGREE_RAD / 1e5, "5": MIL_RAD / 1e4}
 _SEXAGESIMAL = "4"
 
 _HEAD = re.compile(r" \d\d[\d.]{4}[-+]", re.ASCII)

@@ -6,11 +6,13 @@ from functools import reduce
 from itertools import accumulate
 from operator import xor
 
-from drivers.points.damage import Damage, scaled
+from drivers.points.damage import Damage
 from drivers.points.field_book import FieldBook, Given
 from drivers.points.options import PointOptions
-from drivers.points.polar import GON, MIL, packed_dms
+from drivers.points.polar import MIL_RAD, packed_dms
+from drivers.points.records import scaled
 from engine.errors import InputError
+from engine.survey.geometry import GON_RAD
 from engine.units import FOOT_M
 
 NAME = "Topcon GTS-210"
@@ -124,4 +126,4 @@ def _coordinate(text: str | None, unit_m: float) -> float | None:
 def _angle(digits: str, unit: str) -> float:
     whole = len(digits) - len(digits.lstrip("+-")) + (4 if unit == "m" else 3)
     text = f"{digits[:whole]}.{digits[whole:]}"
-    return packed_dms(text) if unit == "d" else float(text) * (GON if unit == "g" else MIL)
+    return packed_dms(text) if unit == "d" else float(text) * (GON_RAD if unit == "g" else MIL_RAD)

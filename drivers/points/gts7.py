@@ -2,10 +2,11 @@
 
 import re
 
-from drivers.points.damage import Damage, scaled
+from drivers.points.damage import Damage
 from drivers.points.field_book import FieldBook, Given
 from drivers.points.options import PointOptions
 from drivers.points.polar import angle_in, from_horizontal
+from drivers.points.records import scaled
 from engine.errors import InputError
 from engine.units import FOOT_M
 

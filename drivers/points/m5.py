@@ -3,10 +3,11 @@
 import math
 import re
 
-from drivers.points.damage import Damage, number, record_lines, scaled
+from drivers.points.damage import Damage
 from drivers.points.field_book import FieldBook, Given
 from drivers.points.options import PointOptions
 from drivers.points.polar import angle_in, from_horizontal
+from drivers.points.records import number, record_lines, scaled
 from engine.errors import InputError
 from engine.units import FOOT_M
 

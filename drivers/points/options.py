@@ -1,10 +1,12 @@
 """What a user may state about a file of points that does not show it."""
 
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 from drivers.files.options import DecimalMark
 
-ANGLE_UNITS = ("deg", "gon", "dms", "mil", "rad")
+AngleUnit = Literal["deg", "gon", "dms", "mil", "rad"]
+ANGLE_UNITS: tuple[AngleUnit, ...] = get_args(AngleUnit)
 COLUMN_ROLES = ("id", "x", "y", "z", "hz", "zenith", "slope", "station", "-")
 
 

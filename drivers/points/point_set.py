@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from engine.arrays import Floats, Indices, Mask
 from engine.errors import InputError
 
 # Shots outside a frame that holds this share of them are taken for backsights and checks.
@@ -18,8 +18,8 @@ class Station(NamedTuple):
     xyz: tuple[float, float, float] | None
 
 
-class Sighting(NamedTuple):
-    """Angles with no distance: a direction, and never a point."""
+class Direction(NamedTuple):
+    """Angles with no distance, which are never a point."""
 
     id: str
     hz_rad: float | None
@@ -36,13 +36,13 @@ class PointSet:
 
     source: str
     format: str
-    xyz: NDArray[np.float64]
+    xyz: Floats
     ids: Sequence[str] | None = None
-    polar: NDArray[np.float64] | None = None
+    polar: Floats | None = None
     station_names: Sequence[str] | None = None
-    frames: NDArray[np.intp] | None = None
+    frames: Indices | None = None
     stations: tuple[Station, ...] = ()
-    sightings: tuple[Sighting, ...] = ()
+    directions: tuple[Direction, ...] = ()
     unit_m: float = 1.0
     warnings: tuple[str, ...] = ()
 
@@ -71,7 +71,7 @@ class PointSet:
             raise InputError(f"{self.source}: no shot is from station {name!r}; {known}", "station")
         return self.only(chosen)
 
-    def only(self, chosen: NDArray[np.bool_]) -> "PointSet":
+    def only(self, chosen: Mask) -> "PointSet":
         places = np.flatnonzero(chosen).tolist()
         names = self.station_names
         return replace(

@@ -1,24 +1,18 @@
-"""A total station's geometry: Hz grows clockwise from north, and V is the zenith angle."""
+"""Angles and distances in the forms in which instruments record them."""
 
 import math
 import re
 
-from drivers.points.damage import scaled
+from drivers.points.records import scaled
 from engine.errors import InputError
+from engine.survey.geometry import GON_RAD
 
-DEGREE = math.pi / 180
-GON = math.pi / 200
-MIL = math.pi / 3200
-RADIANS = {"deg": DEGREE, "gon": GON, "mil": MIL, "rad": 1.0}
+DEGREE_RAD = math.pi / 180
+MIL_RAD = math.pi / 3200
+_RADIANS = {"deg": DEGREE_RAD, "gon": GON_RAD, "mil": MIL_RAD, "rad": 1.0}
 
 _STEEPEST = 0.05  # the sine below which a horizontal distance no longer fixes the slope distance
 _PACKED = re.compile(r"([-+]?)(\d{1,3})(?:\.(\d*))?", re.ASCII)
-
-
-def to_xyz(hz_rad: float, zenith_rad: float, slope_m: float) -> tuple[float, float, float]:
-    """East, north and up from the instrument's centre, in either face."""
-    level_m = slope_m * math.sin(zenith_rad)
-    return level_m * math.sin(hz_rad), level_m * math.cos(hz_rad), slope_m * math.cos(zenith_rad)
 
 
 def packed_dms(text: str) -> float:
@@ -30,14 +24,14 @@ def packed_dms(text: str) -> float:
     minutes, seconds = int(digits[:2]), float(f"{digits[2:4]}.{digits[4:]}")
     if minutes >= 60 or seconds >= 60:
         raise InputError(f"{text!r} is not DDD.MMSS: it has 60 or more minutes or seconds")
-    return float(f"{match[1]}1") * (int(match[2]) + minutes / 60 + seconds / 3600) * DEGREE
+    return float(f"{match[1]}1") * (int(match[2]) + minutes / 60 + seconds / 3600) * DEGREE_RAD
 
 
 def angle_in(unit: str, text: str) -> float | None:
     """An angle as an instrument writes it, in radians. A blank has no value."""
     if unit == "dms":
         return packed_dms(text) if text.strip() else None
-    return scaled(text, RADIANS[unit])
+    return scaled(text, _RADIANS[unit])
 
 
 def from_horizontal(

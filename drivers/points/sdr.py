@@ -4,12 +4,13 @@ import math
 import re
 from dataclasses import dataclass
 
-from drivers.points.damage import Damage, scaled
+from drivers.points.damage import Damage
 from drivers.points.field_book import FieldBook, Given
 from drivers.points.options import PointOptions
 from drivers.points.polar import angle_in, from_horizontal
+from drivers.points.records import scaled
 from engine.errors import InputError
-from engine.units import FOOT_M
+from engine.units import FOOT_M, Dimension, unit_named
 
 NAME = "Sokkia SDR"
 # Records alone count too: as their ids and numbers touch, they would be misread as a list.
@@ -18,7 +19,7 @@ SIGNATURE = re.compile(
 )
 
 _ANGLE_FLAGS = {"1": "deg", "2": "gon", "3": "mil", "4": "mil"}
-_LENGTH_FLAGS = {"1": 1.0, "2": FOOT_M, "3": 1200 / 3937}
+_LENGTH_FLAGS = {"1": 1.0, "2": FOOT_M, "3": unit_named("usft", Dimension.LENGTH).scale}
 _RECORD = re.compile(r"\d\d[A-Za-z\d ]{0,2}", re.ASCII)
 # A long model name shifts the instrument record, and puts other digits in column 51.
 _FROM_HORIZON = re.compile(r"01.{47}[1-3]2(\s|$|-?\d\.)")

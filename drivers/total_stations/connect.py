@@ -2,20 +2,19 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from typing import Literal
 
 from drivers.links import Link, open_link
 from drivers.total_stations.geocom import GeoCom
 from drivers.total_stations.geocom_codec import LAST_TRANSACTION
 from drivers.total_stations.gsi_online import GsiOnline
-from drivers.total_stations.instrument import Instrument
+from drivers.total_stations.instrument import Instrument, Interface
 from drivers.total_stations.line import Line
 
 
 @asynccontextmanager
 async def connect(
     link: Link,
-    protocol: Literal["geocom", "gsi"],
+    protocol: Interface,
     timeout_s: float,
     last_transaction: int = LAST_TRANSACTION,
 ) -> AsyncIterator[Instrument]:

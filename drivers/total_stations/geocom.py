@@ -13,6 +13,8 @@ from drivers.total_stations import geocom_codec as codec
 from drivers.total_stations.geocom_codec import GarbledError, Reply, double, integer, string
 from drivers.total_stations.geocom_codes import GARBLED, Action, explain
 from drivers.total_stations.instrument import (
+    BUSY_WAIT_S,
+    TRIES,
     Air,
     Identity,
     InstrumentError,
@@ -50,8 +52,6 @@ _MEASURE, _CLEAR = 1, 3
 _WITH_DISTANCE = 2
 _AUTOMATIC_INCLINE = 1
 _MOTORISED_FLAG = 4
-_TRIES = 3
-_BUSY_WAIT_S = 0.2
 # The instrument gives up on a distance before we give up on the instrument.
 _DISTANCE_SHARE = 0.75
 _LEAST_NULL_WAIT_S = 5.0
@@ -88,7 +88,7 @@ class GeoCom:
         await self._call(Rpc.AUT_MakePositioning, hz_rad, zenith_rad, 0, 0, 0)
 
     async def measure(self) -> Measurement:
-        for tries_left in reversed(range(_TRIES)):
+        for tries_left in reversed(range(TRIES)):
             try:
                 measurement = await self._measure_once()
             except NoReplyError:
@@ -98,11 +98,11 @@ class GeoCom:
             if not measurement.code:
                 break
             action, meaning = explain(measurement.code)
-            if action is Action.MISS or (action is Action.KEEP and tries_left < _TRIES - 1):
+            if action is Action.MISS or (action is Action.KEEP and tries_left < TRIES - 1):
                 break
             if action is not Action.KEEP and (action is not Action.RETRY or not tries_left):
                 raise InstrumentError(meaning)
-            await asyncio.sleep(_BUSY_WAIT_S if action is Action.RETRY else 0)
+            await asyncio.sleep(BUSY_WAIT_S if action is Action.RETRY else 0)
         return measurement
 
     async def _measure_once(self) -> Measurement:
@@ -171,7 +171,7 @@ class GeoCom:
         self, rpc: Rpc, *parameters: float, returns: Types = (), again_if_silent: bool = True
     ) -> list[Any]:
         """Every call made this way can safely be made twice."""
-        for _ in range(_TRIES):
+        for _ in range(TRIES):
             try:
                 reply = await self._exchange(rpc, *parameters)
                 if _done(reply):
@@ -187,7 +187,7 @@ class GeoCom:
                 fault += "; start a manual survey, and aim by hand"
             if action is not Action.RETRY:
                 break
-            await asyncio.sleep(_BUSY_WAIT_S)
+            await asyncio.sleep(BUSY_WAIT_S)
         raise InstrumentError(fault)
 
     async def _exchange(self, rpc: Rpc, *parameters: float) -> Reply:
@@ -196,8 +196,8 @@ class GeoCom:
 
     async def _get_in_step(self) -> None:
         """Wait until the instrument has worked off what it was asked before."""
-        wait_s = max(self._timeout_s / _TRIES, min(self._timeout_s, _LEAST_NULL_WAIT_S))
-        for _ in range(0 if self._in_step else _TRIES):
+        wait_s = max(self._timeout_s / TRIES, min(self._timeout_s, _LEAST_NULL_WAIT_S))
+        for _ in range(0 if self._in_step else TRIES):
             await self._line.send(b"\n")  # empties its buffer of any half-received line
             with suppress(NoReplyError):
                 await self._request(Rpc.COM_NullProc, (), wait_s)

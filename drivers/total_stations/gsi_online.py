@@ -5,6 +5,8 @@ import math
 
 from drivers.points.gsi_words import Word, split_words
 from drivers.total_stations.instrument import (
+    BUSY_WAIT_S,
+    TRIES,
     Air,
     Identity,
     InstrumentError,
@@ -24,8 +26,6 @@ _FAULTS = {
     _UNKNOWN_COMMAND: "the instrument does not know the command",
     "@E158": "the tilt correction failed; level the instrument",
 }
-_TRIES = 3
-_BUSY_WAIT_S = 0.2
 
 
 class GsiOnline:
@@ -44,13 +44,13 @@ class GsiOnline:
         raise InstrumentError("GSI Online cannot turn an instrument")
 
     async def measure(self) -> Measurement:
-        for _ in range(_TRIES):
+        for _ in range(TRIES):
             try:
                 await self._setting(_SERIAL)
                 return _measurement(await self._read_out())
             except NoReplyError as error:
                 fault = str(error)
-                await asyncio.sleep(_BUSY_WAIT_S)
+                await asyncio.sleep(BUSY_WAIT_S)
         raise InstrumentError(fault)
 
     async def _read_out(self) -> str:

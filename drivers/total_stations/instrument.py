@@ -1,10 +1,15 @@
 """What every total station offers, whatever its protocol."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Literal, Protocol
 
 from engine.errors import UnavailableError
 from engine.survey.geometry import Aim, Polar
+
+Interface = Literal["geocom", "gsi"]
+
+TRIES = 3  # of a request that gets no usable reply
+BUSY_WAIT_S = 0.2
 
 
 class InstrumentError(UnavailableError):

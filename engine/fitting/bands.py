@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.arrays import Floats, Indices, Mask
 from engine.errors import InputError
-from engine.fitting.axis import Floats, Indices, Mask
 
 _MOST_SEAMS = 200  # bands are counted in one byte
 # A course's first set lies a fifth of its height from the seam. Points that stop short of that

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from engine.fitting.axis import Floats
+from engine.arrays import Floats
 from engine.fitting.bands import Band
 from engine.fitting.covariance import ASSUMED_SCATTER_M
 from engine.fitting.result import Partition, ShellFit
 
 _FEWEST_POINTS = 8  # of a set on the smallest tanks, API MPMS 2.2D
 _SHORT_ARC_DEG = 180
-_GREATEST_TILT_MM_PER_M = 30  # API MPMS 2.2D
+GREATEST_TILT_MM_PER_M = 30  # API MPMS 2.2D
 _SMALLEST_RADIUS_M, _LARGEST_RADIUS_M = 0.2, 75
 _ROUGH = 0.01  # rms, of the radius
 # La Rosa's walls scatter by 8 to 16 mm, and courses differ by no more than their plates.
@@ -54,7 +54,7 @@ def _on_the_whole(fit: ShellFit) -> Iterator[str]:
             f"the wall lies {1000 * fit.rms_m:.0f} mm (rms) from the circles: it is far from "
             "round, or something else was taken for wall"
         )
-    if (fit.tilt_mm_per_m or 0) > _GREATEST_TILT_MM_PER_M:
+    if (fit.tilt_mm_per_m or 0) > GREATEST_TILT_MM_PER_M:
         yield f"the tilt is {fit.tilt_mm_per_m:.0f} mm/m; the method applies up to 30 mm/m"
     if not _SMALLEST_RADIUS_M < radius < _LARGEST_RADIUS_M:
         yield f"no tank has a radius of {radius:.4g} m: check the columns and the unit of length"

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.errors import InputError
-from engine.fitting.axis import Axis, Floats, arc_covered, sample_of
+from engine.fitting.axis import Axis, arc_covered, sample_of
 from engine.fitting.covariance import covariance_of
-from engine.fitting.plan import algebraic_circle, line_variance, on_a_line
+from engine.fitting.plan_view import algebraic_circle, line_variance, on_a_line
 from engine.fitting.result import Model
 from engine.fitting.stack import CENTRE, CENTRE_AND_TILT, Stack, fit_stack, solve, tilt_lever_m
 

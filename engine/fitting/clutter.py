@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.fitting.axis import Floats, Indices
+from engine.arrays import Floats, Indices
 from engine.fitting.result import ShellFit
 
 PLACES = ("low", "high", "inside", "outside")

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import fdtrc, stdtrit
 
-from engine.fitting.axis import Floats
+from engine.arrays import Floats
 from engine.fitting.stack import OUT_OF_ROUND, Solution, Stack, solve
 
 # Three points show no scatter. La Rosa's tanks scatter by about this much in radius.

@@ -5,8 +5,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from engine.arrays import Floats, Mask
 from engine.errors import InputError
-from engine.fitting.axis import Floats, Mask, arc_covered, sample_of
+from engine.fitting.axis import arc_covered, sample_of
 from engine.fitting.search import find_shell, size_in_plan, thinned
 from engine.fitting.surface import Surface, fit_surface, level_height_m, stepped
 

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.errors import InputError
-from engine.fitting.axis import Floats, arc_covered, sample_of
+from engine.fitting.axis import arc_covered, sample_of
 from engine.fitting.screening import screen
 
 _SAMPLE = 2000

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from enum import StrEnum
 
-from engine.fitting.axis import Axis, Floats, Indices, Mask
+from engine.arrays import Floats, Indices, Mask
+from engine.fitting.axis import Axis
 
 
 class Model(StrEnum):

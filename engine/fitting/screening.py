@@ -9,9 +9,10 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from engine.fitting.axis import Axis, Floats, Indices, Mask, pieces, sample_of
+from engine.arrays import Floats, Indices, Mask
+from engine.fitting.axis import Axis, pieces, sample_of
 from engine.fitting.levels import find_surface
-from engine.fitting.plan import no_shell
+from engine.fitting.plan_view import no_shell
 from engine.fitting.surface import LONE_DENT_M, NOISE, Surface, robust_scatter
 
 _DEEPEST_DENT = 0.05  # of the radius

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from engine.fitting.axis import Axis, Floats, Indices, sample_of
-from engine.fitting.plan import circles_through, on_a_line
+from engine.arrays import Floats, Indices
+from engine.fitting.axis import Axis, sample_of
+from engine.fitting.plan_view import circles_through, on_a_line
 
 _TRIALS = 600
 _JUDGES = 600

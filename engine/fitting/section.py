@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from engine.fitting.axis import Floats, arc_covered, waves
+from engine.arrays import Floats
+from engine.fitting.axis import arc_covered, waves
 from engine.fitting.covariance import is_significant
 
 _FEWEST_POINTS = 200

@@ -9,17 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.arrays import Floats, Indices, Mask
 from engine.errors import InputError
-from engine.fitting.axis import (
-    FARTHEST_M,
-    Axis,
-    Floats,
-    Indices,
-    Mask,
-    arc_covered,
-    pieces,
-    sample_of,
-)
+from engine.fitting.axis import FARTHEST_M, Axis, arc_covered, pieces, sample_of
 from engine.fitting.bands import Band, checked_seams, divide, empty_bands
 from engine.fitting.cautions import cautions
 from engine.fitting.circles import Circles, fit_circles
@@ -29,7 +21,7 @@ from engine.fitting.screening import screen
 from engine.fitting.section import wall_area_m2
 
 # Any three points lie on a circle, so it takes twice as many to outvote a stray.
-_FEWEST_TO_SCREEN = 6
+FEWEST_TO_SCREEN = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +37,7 @@ def fit_shell(xyz: Floats, seams_m: Sequence[float] = (), *, plain: bool = False
     xyz, seams = _checked(xyz), checked_seams(seams_m)
     kept: Mask = np.ones(len(xyz), dtype=bool)
     start: Axis | None = None
-    if not plain and len(xyz) >= _FEWEST_TO_SCREEN:
+    if not plain and len(xyz) >= FEWEST_TO_SCREEN:
         kept, start = screen(xyz, seams)
         if kept.mean() < 1 / 2:
             refuse_other_shapes(xyz)

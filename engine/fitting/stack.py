@@ -5,11 +5,13 @@ It minimises Σ(dᵢ − R)², with dᵢ the horizontal distance from the axis, 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from engine.fitting.axis import Axis, Floats, pieces
-from engine.fitting.plan import on_a_line
+from engine.arrays import Floats
+from engine.fitting.axis import Axis, pieces
+from engine.fitting.plan_view import on_a_line
 
 # The terms of a band's moments: the axis' four, two orders of out-of-roundness, radius, residual.
 CENTRE = [0, 1]
@@ -52,13 +54,13 @@ def fit_stack(bands: Sequence[Floats], start: Axis, terms: list[int]) -> Stack:
     axis, radii = start, np.array([start.offsets(band[:1000])[2].mean() for band in bands])
     settled = _SETTLED_DENSE if sum(map(len, bands)) > _DENSE else _SETTLED
     settled = settled * radii.max() + 4 * np.spacing(max(abs(axis.x_m), abs(axis.y_m)))
-    moments = moments_about(bands, axis, radii)
+    moments = _moments_about(bands, axis, radii)
     step = solve(moments, terms).step
     for _ in range(_MOST_STEPS):
         next_axis, next_radii = axis.moved(step[: len(terms)]), radii + step[len(terms) :]
         if np.abs(step[: len(terms)]).max() <= settled:
             return Stack(next_axis, next_radii, terms, moments)
-        next_moments = moments_about(bands, next_axis, next_radii)
+        next_moments = _moments_about(bands, next_axis, next_radii)
         if _cost(next_moments) > _cost(moments) * (1 + 1e-9):
             step = step / 2
             continue
@@ -67,7 +69,7 @@ def fit_stack(bands: Sequence[Floats], start: Axis, terms: list[int]) -> Stack:
     raise on_a_line()
 
 
-def moments_about(bands: Sequence[Floats], axis: Axis, radii: Floats) -> Floats:
+def _moments_about(bands: Sequence[Floats], axis: Axis, radii: Floats) -> Floats:
     """For each band, the sums of products of all terms: all that any linear step needs."""
     moments = np.zeros((len(bands), _RESIDUAL + 1, _RESIDUAL + 1))
     for total, band, radius in zip(moments, bands, radii, strict=True):
@@ -78,11 +80,7 @@ def moments_about(bands: Sequence[Floats], axis: Axis, radii: Floats) -> Floats:
 
 
 def solve(moments: Floats, terms: list[int]) -> Solution:
-    size = len(terms) + len(moments)
-    own = [*terms, _RADIUS]
-    # For each band, the matrix that puts its own terms in their places among the unknowns.
-    placing = np.tile(np.eye(len(own), size), (len(moments), 1, 1))
-    placing[:, -1] = np.eye(size)[len(terms) :]
+    own, placing = [*terms, _RADIUS], _placing(len(terms), len(moments))
     sums = moments[:, own]
     normals = placing.transpose(0, 2, 1) @ sums[:, :, own] @ placing
     sides = np.einsum("bij,bi->bj", placing, sums[:, :, _RESIDUAL])
@@ -104,6 +102,14 @@ def tilt_lever_m(moments: Floats) -> float:
     explained = cross.T @ np.linalg.pinv(normal[np.ix_(rest, rest)], rcond=1e-10) @ cross
     least = np.linalg.eigvalsh(normal[np.ix_(tilt, tilt)] - explained)[0]
     return float(np.sqrt(max(least, 0) / moments[:, _RADIUS, _RADIUS].sum()))
+
+
+@lru_cache(maxsize=32)
+def _placing(shared: int, bands: int) -> Floats:
+    """For each band, the matrix that puts its own terms in their places among the unknowns."""
+    placing = np.tile(np.eye(shared + 1, shared + bands), (bands, 1, 1))
+    placing[:, -1] = np.eye(shared + bands)[shared:]
+    return placing
 
 
 def _cost(moments: Floats) -> float:

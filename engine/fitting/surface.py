@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.fitting.axis import Axis, Floats, Indices, Mask, waves
+from engine.arrays import Floats, Indices, Mask
+from engine.fitting.axis import Axis, waves
 from engine.fitting.bands import band_of
-from engine.fitting.plan import no_shell
+from engine.fitting.plan_view import no_shell
 
 _MAD_TO_SD = 1.4826
 _CAUCHY = 2.0

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.arrays import Floats, Indices
 from engine.errors import InputError
-from engine.fitting.axis import Floats, Indices
 from engine.fitting.result import ShellFit
 from engine.fitting.shell import fit_shell
 from engine.survey.floor import foot_height
@@ -26,7 +26,7 @@ def analyse(
     last_shot: int,
 ) -> Analysis:
     """Shots after `last_shot` are shown, but not used."""
-    good = [s for s in log.kept(*ON_THE_TANK) if s.number <= last_shot and log.placed(s)]
+    good = log.usable(last_shot, *ON_THE_TANK)
     base_z_m = _base(log, layout, good) if layout else stated_base_z_m or 0.0
     seams_m = [base_z_m + top_m for _, top_m in courses_m[:-1]]
     fit, trouble, used = None, None, {shot.number for shot in good}

@@ -107,7 +107,6 @@ class Layout:
 
 
 SET_ASIDE = (Status.VOIDED, Status.REPLACED, Status.FIRST_FACE)
-_SETTLED = (Status.KEPT, Status.SKIPPED, Status.EXCLUDED)
 
 
 class Log:
@@ -151,12 +150,12 @@ class Log:
         shots = (self.shots[number - 1] for number in self._numbers.get(target, ()))
         return [shot for shot in shots if shot.status not in SET_ASIDE]
 
-    def is_open(self, target: str, most_tries: int) -> bool:
-        tries = self.tries(target)
-        return len(tries) < most_tries and not any(shot.status in _SETTLED for shot in tries)
-
     def kept(self, *purposes: Purpose) -> list[Shot]:
         return [s for s in self.shots if s.status is Status.KEPT and s.purpose in purposes]
+
+    def usable(self, last_shot: int, *purposes: Purpose) -> list[Shot]:
+        """Kept, no later than `last_shot`, and with a place in the survey's frame."""
+        return [s for s in self.kept(*purposes) if s.number <= last_shot and self.placed(s)]
 
     def placed(self, shot: Shot) -> Point | None:
         """In the survey's frame."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from engine.errors import InputError
 from engine.survey.geometry import Ring
-from engine.survey.log import Layout, Purpose
+from engine.survey.log import Layout, Log, Purpose, Status
 
 SET_FROM_SEAM = (1 / 5, 1 / 4)  # of the course's height
 WELD_CLEARANCE_M = 0.3
@@ -19,8 +19,7 @@ _FLOOR_STEP_M = 3.0
 _FEWEST_BY_CIRCUMFERENCE = ((50, 8), (100, 12), (150, 16), (200, 20), (250, 24), (300, 30))
 # Where a point is tried, in turn, as a part of the spacing: it stays nearer than its neighbours.
 _BESIDE = (0.0, 0.1, -0.1, 0.25, -0.25, 0.45, -0.45)
-
-MOST_TRIES = len(_BESIDE)
+_SETTLED = (Status.KEPT, Status.SKIPPED, Status.EXCLUDED)
 
 Sector = tuple[float, float]  # clockwise from the first angle to the second, in radians
 
@@ -35,6 +34,11 @@ class Target:
     azimuths_rad: tuple[float, ...]
     z_m: float = 0.0
     inset_m: float = 0.0
+
+    def is_open(self, log: Log) -> bool:
+        """Whether it is still to be shot."""
+        tries = log.tries(self.name)
+        return len(tries) < len(_BESIDE) and not any(shot.status in _SETTLED for shot in tries)
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,7 @@ def plan(grid: Grid, layout: Layout) -> list[Stage]:
     if grid.floor:
         stages.append(Stage("floor", _floor(layout, seen_from_axis(layout.ring, grid.avoid))))
     if grid.dip_plate:
-        plate = Target("dip-plate", Purpose.DIP_PLATE, "the dip plate", (0.0,) * MOST_TRIES)
+        plate = Target("dip-plate", Purpose.DIP_PLATE, "the dip plate", ())
         stages.append(Stage("dip plate", ((plate,),)))
     return stages
 

@@ -5,7 +5,8 @@ from enum import Enum, auto
 
 import numpy as np
 
-from engine.fitting.axis import Floats
+from engine.arrays import Floats
+from engine.fitting.axis import waves
 from engine.fitting.shell import fit_shell
 from engine.survey.geometry import Point, Ring
 
@@ -35,8 +36,7 @@ def fit_ring(points: Sequence[Point]) -> tuple[Ring, list[Standing]]:
 
 def _stands_proud(azimuths_rad: Floats, deviations_m: Floats) -> list[bool]:
     """For each shot, whether it lies well inside the oval that the others make."""
-    waves = [wave(k * azimuths_rad) for k in (1, 2) for wave in (np.cos, np.sin)]
-    design = np.column_stack([np.ones_like(azimuths_rad), *waves])
+    design = np.column_stack([np.ones_like(azimuths_rad), *waves(azimuths_rad, range(1, 3))])
     hat = design @ np.linalg.pinv(design)
     residuals_m = deviations_m - hat @ deviations_m
     # Leave-one-out residuals and scatters in closed form (Belsley, Kuh & Welsch 1980, 2.1).

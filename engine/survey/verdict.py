@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
+from engine.fitting.cautions import GREATEST_TILT_MM_PER_M
 from engine.fitting.result import ShellFit
 from engine.survey.geometry import Ring, turn_between
 from engine.survey.log import PLANNED, Layout, Log, Purpose
@@ -11,7 +12,6 @@ from engine.survey.plan import SET_FROM_SEAM, WELD_CLEARANCE_M, Grid, fewest_poi
 from engine.survey.review import Analysis, Finding, Spot
 
 _LEAST_DIAMETER_M = 5.0
-_MOST_TILT_MM_PER_M = 30.0
 _MOST_LISTED = 6
 
 
@@ -55,7 +55,7 @@ def _range(fit: ShellFit, radius_m: float) -> Iterator[Finding]:
         yield Finding("tilt", "note", "The points do not fix the tilt.")
     else:
         text = f"The tilt is {fit.tilt_mm_per_m:.1f} mm/m; the method allows 30 mm/m."
-        yield _rule("tilt", fit.tilt_mm_per_m <= _MOST_TILT_MM_PER_M, text)
+        yield _rule("tilt", fit.tilt_mm_per_m <= GREATEST_TILT_MM_PER_M, text)
 
 
 def _set_heights(wall: Sequence[Spot], grid: Grid) -> list[list[float]]:

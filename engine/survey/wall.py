@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.fitting.axis import Floats, Indices
+from engine.arrays import Floats, Indices
 from engine.survey.log import Log, Purpose, Shot, Status
 
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
@@ -30,7 +30,7 @@ def sample_rows(count: int, most: int) -> Indices:
 
 
 def wall_of(log: Log, last_shot: int, scan: Floats | None = None) -> Wall:
-    shots = [s for s in log.kept(Purpose.WALL) if s.number <= last_shot and log.placed(s)]
+    shots = log.usable(last_shot, Purpose.WALL)
     if scan is None:
         return Wall(np.array(log.points(shots)).reshape(-1, 3), shots, np.arange(len(shots)))
     rows = sample_rows(len(scan), len(log.shots))

@@ -17,11 +17,11 @@ from acquisition.surveys.job import Job
 from acquisition.surveys.results import calibration_of
 from acquisition.surveys.settings import Settings
 from acquisition.surveys.tank_copy import copy_tank_file
-from api.cli.commands.fit import print_partitions
 from api.cli.demonstration import instruments, story
 from api.cli.demonstration.paperwork import enter_paperwork
 from api.cli.demonstration.past import record_past
 from api.cli.logs import start_logging
+from api.cli.surveying.partitions import print_partitions
 from api.documents.tables import render_table
 from api.process.hosting import host
 from drivers.points.reader import read_points

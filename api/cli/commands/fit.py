@@ -1,4 +1,4 @@
-"""innage fit: the shell's circles from a file of points."""
+"""`innage fit`: the shell's circles from a file of points."""
 
 import re
 from dataclasses import asdict
@@ -9,10 +9,11 @@ import numpy as np
 
 from api.cli.console import figure, json_option, print_json, print_table, warn
 from api.cli.options.points import printable, reads_points
+from api.cli.surveying.partitions import print_partitions
 from drivers.points.point_set import PointSet
 from engine.errors import InputError
 from engine.fitting.clutter import PLACES, places_of_rejected
-from engine.fitting.result import Model, Partition, ShellFit
+from engine.fitting.result import Partition, ShellFit
 from engine.fitting.shell import fit_shell
 from engine.units import Dimension, is_unit, parse_quantity
 
@@ -20,10 +21,6 @@ _SEAMS = "--seams"
 _BARE = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _HEIGHT = re.compile(r"[-+−]?[.,]?\d(?!.*(\.[A-Za-z]|[\\_]))")
 _MOST_PRINTED, _MOST_IN_JSON = 40, 20_000
-_MODELS = {
-    Model.SHARED_AXIS: "one axis for the whole tank, and a radius for each partition",
-    Model.FREE_CENTRES: "a centre and a radius for each partition",
-}
 _PLACES = {
     "low": "at or below the wall's foot",
     "high": "at or above its top",
@@ -125,36 +122,6 @@ def _partition(partition: Partition) -> dict[str, Any]:
         "circle_area_m2": partition.circle_area_m2,
         "wall_area_excess_percent": partition.wall_area_excess_percent,
     }
-
-
-def print_partitions(fit: ShellFit) -> None:
-    dense = any(partition.wall_area_m2 for partition in fit.partitions)
-    headings = ["", "from z m", "to z m", "points", "rejected", "centre x m", "centre y m"]
-    headings += ["radius m", "± mm", "diameter m", "its sd mm"]
-    headings += ["wall area m²", "over circle %"] * dense
-    rows = (_row(number, part)[: len(headings)] for number, part in enumerate(fit.partitions, 1))
-    print_table(headings, rows)
-    click.echo(f"\nModel: {_MODELS[fit.model]}. ± is the radius' standard uncertainty.")
-    if fit.tilt_mm_per_m is None:
-        click.echo("Tilt: unknown; the points span too little height.")
-    else:
-        tilt = f"{fit.tilt_mm_per_m:.2f} ± {fit.u_tilt_mm_per_m:.2f} mm/m"
-        click.echo(f"Tilt: {tilt}, towards {fit.tilt_azimuth_deg:.0f}° clockwise from +y.")
-    click.echo(f"The wall lies {1000 * fit.rms_m:.1f} mm (rms) from the circles.")
-
-
-def _row(number: int, part: Partition) -> list[str]:
-    return [
-        str(number),
-        *(figure(z_m, 3) for z_m in (part.z_min_m, part.z_max_m)),
-        *map(str, (part.points, part.rejected)),
-        *(figure(value_m, 4) for value_m in (part.centre_x_m, part.centre_y_m, part.radius_m)),
-        figure(1000 * part.u_radius_m, 2),
-        figure(2 * part.radius_m, 4),
-        figure(part.diameter_sd_m and 1000 * part.diameter_sd_m, 1),
-        figure(part.wall_area_m2, 4),
-        figure(part.wall_area_excess_percent, 4),
-    ]
 
 
 def _print_rejected(document: dict[str, Any]) -> None:

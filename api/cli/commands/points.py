@@ -1,4 +1,4 @@
-"""innage points: what a surveyor's file holds."""
+"""`innage points`: what a surveyor's file holds."""
 
 import math
 from typing import Any
@@ -55,7 +55,7 @@ def _document(points: PointSet) -> dict[str, Any]:
         ],
         "angles_only": [
             {"id": name, "hz_deg": _degrees(hz), "zenith_deg": _degrees(zenith)}
-            for name, hz, zenith in points.sightings
+            for name, hz, zenith in points.directions
         ],
         "warnings": points.warnings,
     }

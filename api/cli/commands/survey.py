@@ -1,4 +1,4 @@
-"""innage survey. Every command is a request to the HTTP API, in a service or in this process."""
+"""`innage survey`: field work, by requests to the HTTP API of a service or of this process."""
 
 import shlex
 import sys
@@ -66,7 +66,7 @@ def resume(
     file: Path,
     number: int | None,
     link: str | None,
-    protocol: str,
+    protocol: str | None,
     timeout: str | None,
     instrument: str | None,
     new_station: bool,
@@ -74,7 +74,7 @@ def resume(
 ) -> None:
     """Go on from the next unshot point, after a reference check."""
     place = Workplace(file)
-    instrument = place.instrument(instrument, link, protocol) or place.remembered(number)
+    instrument = place.instrument(instrument, link, protocol, place.remembered(number))
     with place.client(instrument, timeout) as client:
         path = survey_path(client, number)
         survey = client.get(path)

@@ -9,10 +9,11 @@ from typing import Any
 import click
 
 from api.cli.options.files import decimal_option
+from api.cli.options.groups import together
 from drivers.points.options import ANGLE_UNITS, COLUMN_ROLES, PointOptions
 from drivers.points.reader import read_points
 
-_PARAMETERS = (
+_parameters = together(
     click.argument("file", type=click.Path(path_type=Path)),
     click.option(
         "--unit", "length_unit", metavar="UNIT", help="Of lengths, if the file gives none: m."
@@ -44,10 +45,7 @@ def reads_points(command: Callable[..., None]) -> Callable[..., None]:
         options = {field.name: flags.pop(field.name) for field in fields(PointOptions)}
         command(read_points(file, PointOptions(**options)), **flags)
 
-    decorated: Callable[..., None] = with_points
-    for parameter in reversed(_PARAMETERS):
-        decorated = parameter(decorated)
-    return decorated
+    return _parameters(with_points)
 
 
 def printable(name: str) -> str:

@@ -1,4 +1,4 @@
-"""`innage simulate total-station`."""
+"""`innage simulate total-station`: an instrument inside an empty tank."""
 
 import asyncio
 import math

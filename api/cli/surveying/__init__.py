@@ -1,1 +1,1 @@
-"""The parts of `innage survey`."""
+"""The parts of `innage survey` and `innage fit`."""

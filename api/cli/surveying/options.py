@@ -1,18 +1,17 @@
 """The options of `innage survey`."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import reduce
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import get_args
 
 import click
 
 from api.cli.console import json_option
+from api.cli.options.groups import together
+from drivers.total_stations.instrument import Interface
 from engine.errors import InputError
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 _KEY = re.compile(r"(?:^|(?<=; ))(?:settings\.(\w+)[\w.]*|(in_service_from)):")
 
@@ -29,10 +28,6 @@ def named_as_flags() -> Iterator[None]:
         ) from None
 
 
-def _together(*options: Callable[[Any], Any]) -> Callable[[Function], Function]:
-    return lambda function: reduce(lambda inner, option: option(inner), reversed(options), function)
-
-
 def _welds(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> list[dict[str, str]]:
     listed = [[part.strip() for part in each.split(":")] for each in given]
     if any(len(parts) > 3 for parts in listed):
@@ -41,19 +36,19 @@ def _welds(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> lis
 
 
 file_argument = click.argument("file", type=click.Path(path_type=Path))
-one_survey = _together(
+one_survey = together(
     file_argument,
     click.option("--survey", "number", type=click.IntRange(1), help="By default, the latest."),
 )
 
-line_options = _together(
+line_options = together(
     click.option("--link", metavar="URL", help="With a tank file: serial://… or tcp://…"),
-    click.option("--protocol", type=click.Choice(["geocom", "gsi"]), default="geocom"),
+    click.option("--protocol", type=click.Choice(get_args(Interface)), help="On --link; geocom."),
     click.option("--timeout", metavar="DURATION", help="For a reply on --link; 20 s."),
     click.option("--instrument", metavar="NAME", help="With a site file: its total station."),
 )
 
-following_options = _together(
+following_options = together(
     click.option("--angle-unit", type=click.Choice(["deg", "gon", "dms"]), default="deg"),
     click.option("--unit", type=click.Choice(["m", "ft"]), default="m", help="Of typed distances."),
     click.option("--every-shot", is_flag=True, help="Print each shot once it is stored."),
@@ -61,7 +56,7 @@ following_options = _together(
 )
 
 # Named as the keys of a survey's settings, and checked there.
-settings_options = _together(
+settings_options = together(
     click.option("--operator", metavar="NAME"),
     click.option("--manual", is_flag=True, help="Aim by hand, even if there are motors."),
     click.option("--marks", type=int, help="Sight so many reference marks for each check."),

@@ -26,13 +26,20 @@ class Workplace:
         self.is_site = "site" in read_toml(file)
         self.database = file.with_suffix(".surveys.db")
 
-    def instrument(self, name: str | None, link: str | None, protocol: str) -> str | None:
-        """On a laptop, an instrument's name is its protocol and link, so that it is remembered."""
-        if link and self.is_site:
+    def instrument(
+        self, name: str | None, link: str | None, protocol: str | None, last: str | None = None
+    ) -> str | None:
+        """On a laptop, an instrument's name is its protocol and link, so that it is remembered.
+
+        What is not given stays as it was on the `last` instrument.
+        """
+        if (link or protocol) and self.is_site:
             raise InputError("a site's instruments are in its file; name one with --instrument")
         if name and not self.is_site:
             raise InputError("--instrument needs a site file; with a tank file, give --link")
-        return f"{protocol} {link}" if link else name
+        last_protocol, last_link = last.split(" ", 1) if last else ("geocom", None)
+        link = link or last_link
+        return f"{protocol or last_protocol} {link}" if link else name
 
     def remembered(self, number: int | None) -> str | None:
         """The instrument that a laptop's survey last used. A site knows its own."""

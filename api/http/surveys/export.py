@@ -46,8 +46,7 @@ def export_gsi(survey: Survey, log: Log) -> bytes:
 
 
 def _standing(survey: Survey, log: Log) -> list[Shot]:
-    last = survey.last_usable_shot(log)
-    return [shot for shot in log.kept(*ON_THE_TANK) if shot.number <= last and log.placed(shot)]
+    return log.usable(survey.last_usable_shot(log), *ON_THE_TANK)
 
 
 def _record(shot: Shot) -> list[Cell]:

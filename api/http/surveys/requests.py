@@ -1,7 +1,7 @@
 """What the survey routes are sent."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Base64Bytes, Field
 
@@ -9,9 +9,10 @@ from acquisition.config.values import Angle, Length
 from acquisition.surveys.desk import Answer
 from acquisition.surveys.record import TankCopy
 from acquisition.surveys.settings import Label, Settings
+from api.documents.layout import Units
 from api.http.context import Body, Instant, Text
 from drivers.files.options import DecimalMark
-from drivers.points.options import PointOptions
+from drivers.points.options import AngleUnit, PointOptions
 from engine.errors import InputError
 from engine.survey.geometry import Polar
 
@@ -82,14 +83,14 @@ class Upload(Body):
     tank: Text | None = None
     base_z: Length | None = None
     unit: Label | None = None
-    angle_unit: Literal["deg", "gon", "rad", "mil", "dms"] | None = None
+    angle_unit: AngleUnit | None = None
     columns: Label | None = None
     swap_xy: bool = False
     station: Label | None = None
     skip_damaged: bool = False
     sheet: Label | None = None
     decimal: DecimalMark | None = None
-    units: Literal["metric", "oilfield"] = "metric"
+    units: Units = "metric"  # of the answer, as on every route; unknown keys are refused here
 
     def options(self) -> PointOptions:
         return PointOptions(

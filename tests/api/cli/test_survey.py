@@ -8,6 +8,7 @@ from api.cli.surveying.prompts import Display
 from benchmarks.trials.survey_kills import trial
 from simulators.ports import TcpPort
 from simulators.total_station.geocom import GeoComInterface
+from simulators.total_station.gsi import GsiInterface
 from simulators.total_station.station import Fault
 from tests.support.programs import INNAGE, innage
 from tests.support.service import in_background, running, write_site
@@ -19,6 +20,14 @@ def tank_file(tmp_path):
     path = tmp_path / "tank #1 100%.toml"
     path.write_text(tank_text())
     return path
+
+
+@pytest.fixture
+def ctrl_c():
+    """A suite started in the background ignores SIGINT, and so would its subprocesses."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 def survey(*arguments, exit_code=0, input=None):
@@ -51,6 +60,15 @@ def test_a_laptop_needs_only_a_tank_file(tank_file):
     assert tank_file.with_suffix(".surveys.db").exists()
 
 
+def test_a_new_link_keeps_the_protocol(tank_file):
+    interface = GsiInterface(station_in(motorised=False))
+    with in_background(TcpPort(interface.serve), TcpPort(interface.serve)) as (first, second):
+        survey("start", tank_file, "--link", first.url, "--protocol", "gsi", input="", exit_code=1)
+        resumed = survey("resume", tank_file, "--link", second.url, "--json", input="", exit_code=1)
+    assert "Aim at the wall" in resumed.stderr
+    assert f'"instrument": "gsi {second.url}"' in resumed.stdout
+
+
 def test_killed_and_bumped_it_loses_nothing_and_stays_true(tmp_path, monkeypatch):
     workers_as_threads(monkeypatch)
     outcome = trial(tmp_path, kills=1, courses=2, seed=1)
@@ -60,6 +78,7 @@ def test_killed_and_bumped_it_loses_nothing_and_stays_true(tmp_path, monkeypatch
     assert abs(outcome.capacity_error) < 2e-4
 
 
+@pytest.mark.usefixtures("ctrl_c")
 def test_commands_go_through_a_running_service_and_ctrl_c_pauses(tank_file):
     station = station_in(shot_s=0.05)
     with (

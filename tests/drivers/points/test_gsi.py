@@ -64,7 +64,7 @@ def test_a_height_or_a_place_repeated_on_every_shot_is_one_station():
 )
 def test_angles_without_a_distance_are_no_point(rest):
     points = read(f"{GSI}110003+000000P2 21.322+10000000 22.322+10000000 {rest}")
-    assert (points.ids, [sighting.id for sighting in points.sightings]) == (["P1"], ["P2"])
+    assert (points.ids, [direction.id for direction in points.directions]) == (["P1"], ["P2"])
 
 
 def test_a_horizontal_distance_stands_in_for_the_slope_distance():

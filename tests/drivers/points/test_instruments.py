@@ -75,7 +75,7 @@ def test_gts210_in_feet_and_degrees_with_angles_only_and_stored_coordinates():
     both = "_+3_ W+000100000f09000000+00030000d+0000200000-0000100000+0000010000***+0000+000000"
     stream = gts_shot("1", "+00010000f0900000+0900000d+00010000") + "_+2_ <0900000+0100000+0000d101"
     points = read(stream + both)
-    assert (points.ids, len(points.sightings)) == (["1", "3"], 1)
+    assert (points.ids, len(points.directions)) == (["1", "3"], 1)
     assert points.xyz / 0.3048 == pytest.approx(np.array([[10, 0, -0.5], [-10, 20, 1]]))
 
 

@@ -60,7 +60,7 @@ def test_options_state_units_columns_and_axes():
 )
 def test_polar_lists(text, options):
     points = read(text, **options)
-    assert (points.ids, len(points.sightings)) == (["A"], 1)
+    assert (points.ids, len(points.directions)) == (["A"], 1)
     assert points.xyz[0] == pytest.approx([8.659924, -0.075574, 5], abs=1e-5)
 
 

@@ -78,7 +78,7 @@ def test_shots(folder, name):
     records, count, total, *ends = SHOTS[name]
     points = read_points(folder / name)
     shots = np.flatnonzero(~np.isnan(points.polar[:, 2]))
-    assert (len(shots) + len(points.sightings), len(shots)) == (records, count)
+    assert (len(shots) + len(points.directions), len(shots)) == (records, count)
     assert points.polar[shots, 2].sum() == pytest.approx(total, abs=1e-4)
     for index, (point_id, *expected) in zip(shots[[0, -1]], ends, strict=True):
         hz, zenith, slope = points.polar[index]

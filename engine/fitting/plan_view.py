@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.errors import InputError
-from engine.fitting.axis import Axis, Floats
+from engine.fitting.axis import Axis
 
 # A circle this many times larger than the spread of its points rests on under 3° of arc.
 _FLATTEST = 70
