@@ -111,7 +111,7 @@ class Accounts:
         for transfer in self._activity.disagreeing(self.period):
             yield f"ticket {transfer.number} disagrees with the tank's readings; see the imbalance"
         for span, _, number in self._activity.transfers:
-            if 0 < span.overlap_s(self.period) < span.end - span.start:
+            if 0 < span.overlap_s(self.period) < span.length_s:
                 yield (
                     f"ticket {number} lies partly outside this period; only the part inside counts"
                 )

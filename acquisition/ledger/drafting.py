@@ -62,6 +62,8 @@ def draft_ticket(
         *_doubts(settings, opening, closing),
         *_changes_between(past, ends["opening"].observation, opening, closing),
     ]
+    if quantities.nsv_m3 < 0:
+        warnings.append("the oil fell during the test; check the water cuts")
     ticket = Ticket(
         tank_id=past.tank.id,
         kind=order.kind,

@@ -55,6 +55,15 @@ def fingerprint(signature: Signature, *values: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
+def corrected_since(what: str, number: int) -> ConflictError:
+    """Answering with the first result would pass it off as one that counts."""
+    return ConflictError(
+        f"this was entered as {what} {number}, and corrected since; "
+        "to enter it again, correct its correction",
+        "corrects",
+    )
+
+
 def measured(past: Past, hand: HandGauging) -> Observation:
     """A hand gauging that passes every check, with the instruments' readings for the rest."""
     _check_past(past, hand.time)
@@ -126,6 +135,8 @@ async def _enter(
 
     def store(connection: Connection) -> tuple[_Entry, bool]:
         if earlier := book.sent_before(connection, site_id, entry.tank_id, request):
+            if earlier.corrected_at is not None:
+                raise corrected_since(book.name, earlier.id)
             return earlier, False
         return add_entry(connection, site_id, book, entry, request), True
 

@@ -49,13 +49,13 @@ def _left_after_recomputing(past: Past, gap: Span) -> list[Span]:
     gap_s = past.site.gap_s
     for by in past.recomputations:
         shared = Span(max(gap.start, by.start), min(gap.end, by.end))
-        if shared.end - shared.start <= gap_s:
+        if shared.length_s <= gap_s:
             continue
         inside = Soundings(past, by).having("gov_m3", shared.middle, before=False)
         if inside and inside.time < shared.end:
             left = past.coverage.silences("gov_m3", *shared, gap_s)
             parts = (Span(gap.start, shared.start), Span(shared.end, gap.end))
-            outside = [part for part in parts if part.end - part.start > 2 * gap_s]
+            outside = [part for part in parts if part.length_s > 2 * gap_s]
             rest = [part for span in outside for part in _left_after_recomputing(past, span)]
             return sorted([*map(Span._make, left), *rest])
     return [gap]
@@ -65,7 +65,7 @@ def _dip_gaps(past: Past) -> list[tuple[Span, str]]:
     times = [0.0, *_dip_times(past), past.now]
     spans = (Span(*pair) for pair in pairwise(times))
     reason = "no dip gives a net volume"
-    return [(span, reason) for span in spans if span.end - span.start > _LONGEST_BETWEEN_DIPS_S]
+    return [(span, reason) for span in spans if span.length_s > _LONGEST_BETWEEN_DIPS_S]
 
 
 def _dip_times(past: Past) -> list[float]:

@@ -10,14 +10,14 @@ from acquisition.ledger.explain import explanation_at
 from acquisition.ledger.past import Past, calendar_of, catch_up, in_past
 from acquisition.ledger.soundings import DIP_REACH_S
 from acquisition.service import Service
-from engine.accounts.periods import Span
+from engine.accounts.periods import DAY_S, Span
 from engine.accounts.production import Contents, Production, Yield, production_of
 from engine.accounts.report import Day, Gap, Report, TankReport, TicketLine
 from engine.accounts.stock import corrections_of
 from engine.accounts.sums import over_tanks
 from engine.errors import InputError, NotFoundError
 
-_LONGEST_PERIOD_S = 400 * 86400.0
+_LONGEST_PERIOD_S = 400 * DAY_S
 
 
 def tanks_named(site: Site, tank_id: str | None, group: str | None) -> Sequence[Tank]:
@@ -34,9 +34,9 @@ def tanks_named(site: Site, tank_id: str | None, group: str | None) -> Sequence[
 def past_period(start: float, end: float) -> Span:
     """The part of a period that has gone by."""
     period = Span(start, min(end, time.time()))
-    if period.end - period.start < 1:
+    if period.length_s < 1:
         raise InputError("the period must start in the past, and before it ends", "from")
-    if period.end - period.start > _LONGEST_PERIOD_S:
+    if period.length_s > _LONGEST_PERIOD_S:
         raise InputError("the period may be at most 400 days long", "from")
     return period
 

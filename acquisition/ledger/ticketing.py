@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from acquisition.config.site import Tank
 from acquisition.ledger.drafting import TicketOrder, draft_ticket, naming_gauge
-from acquisition.ledger.entering import Signature, add_entry, fingerprint
+from acquisition.ledger.entering import Signature, add_entry, corrected_since, fingerprint
 from acquisition.ledger.past import in_past
 from acquisition.service import Service
 from acquisition.store import entries, tickets
@@ -25,7 +25,7 @@ async def issue_ticket(
 ) -> tuple[Ticket, bool]:
     """The ticket, and whether it is new."""
     site_id, request = service.database.site_id, fingerprint(signature, tank.id, asdict(order))
-    if earlier := await service.database.read(lambda c: tickets.sent_before(c, site_id, request)):
+    if earlier := await service.database.read(lambda c: _sent_before(c, site_id, request)):
         return earlier, False
     await service.recorder.flush()
     draft, dips = await in_past(
@@ -33,7 +33,7 @@ async def issue_ticket(
     )
 
     def store(connection: Connection) -> tuple[Ticket, bool]:
-        if earlier := tickets.sent_before(connection, site_id, request):
+        if earlier := _sent_before(connection, site_id, request):
             return earlier, False
         return _store(connection, site_id, draft, dips, request), True
 
@@ -47,10 +47,15 @@ async def void_ticket(service: Service, number: int, by: str, note: str) -> tupl
     site_id, request = service.database.site_id, fingerprint(Signature(by, note, number), "void")
 
     def store(connection: Connection) -> tuple[Ticket, bool]:
-        if earlier := tickets.sent_before(connection, site_id, request):
+        if earlier := _sent_before(connection, site_id, request):
             return earlier, False
+        old = _correctable(connection, site_id, number)
+        if old.kind == "void":
+            raise ConflictError(
+                f"ticket {number} is a void; to undo it, send a ticket that corrects it"
+            )
         void = replace(
-            _correctable(connection, site_id, number),
+            old,
             kind="void",
             quantities=Quantities(0.0, None, 0.0, 0.0, 0.0, None, None),
             note=note,
@@ -62,6 +67,13 @@ async def void_ticket(service: Service, number: int, by: str, note: str) -> tupl
         return tickets.add(connection, site_id, void, request), True
 
     return await service.database.write(store)
+
+
+def _sent_before(connection: Connection, site_id: int, request: str) -> Ticket | None:
+    earlier = tickets.sent_before(connection, site_id, request)
+    if earlier and earlier.corrected_by is not None:
+        raise corrected_since("ticket", earlier.number)
+    return earlier
 
 
 def _store(

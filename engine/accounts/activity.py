@@ -51,7 +51,7 @@ class Flow(NamedTuple):
     @property
     def next_to_s(self) -> float:
         """The slower it is, the less sharply the level shows its ends."""
-        seconds_per_m = (self.span.end - self.span.start) / (self.travel_m or inf)
+        seconds_per_m = self.span.length_s / (self.travel_m or inf)
         return min(max(_NEXT_TO_M * seconds_per_m, _NEXT_TO_LEAST_S), NEXT_TO_MOST_S)
 
 
@@ -146,11 +146,9 @@ class Activity:
         for transfer in self.transfers:
             if not period.start < transfer.span.end <= period.end:
                 continue
-            spans = [transfer.span]
-            if not any(
-                other.span.overlap_s(self._reach(transfer)) for other in self._but(transfer)
-            ):
-                spans.append(self._reach(transfer))
+            reach, others = self._reach(transfer), (t for t in self.transfers if t is not transfer)
+            shared = any(other.span.overlap_s(reach) for other in others)
+            spans = [transfer.span] if shared else [transfer.span, reach]
             if not any(self._bears_out(span, transfer.nsv_m3) for span in spans):
                 yield transfer
 
@@ -179,13 +177,10 @@ class Activity:
         """Each is a piece of its own, or it would be netted against the gains around it."""
         falls = []
         for span in self.between_dips:
-            change, last = self.change_over(span), self.point_at(span.end)
-            if change is None or last is None:
-                continue
-            both_dips_m3 = 2 * self.noise_m3(last.stock)
+            change, doubt_m3 = self.change_over(span) or Stock(), self._doubt_m3(span)
             settled_m3 = change.water_m3 if change.water_m3 > 0 else 0.0
-            of_oil = change.gsv_m3 + settled_m3 < -both_dips_m3
-            if of_oil or change.water_m3 < -both_dips_m3:
+            of_oil = change.gsv_m3 + settled_m3 < -doubt_m3
+            if of_oil or change.water_m3 < -doubt_m3:
                 falls.append(_Fall(span, of_oil))
         return falls
 
@@ -241,10 +236,21 @@ class Activity:
         return change.nsv_m3 if change else 0.0
 
     def _is_ticketed(self, flow: Flow) -> bool:
-        """Times on tickets are rough, so tickets that cover most of a movement take it all."""
-        alike = (each for each in self.transfers if (each.nsv_m3 > 0) == flow.rising)
-        covered_s = fsum(flow.span.overlap_s(each.span) for each in alike)
-        return covered_s > (flow.span.end - flow.span.start) / 2
+        """Times on tickets are rough, so tickets that cover most of a movement take it all.
+
+        Where the gauge bears their times out, what moved besides is not theirs.
+        """
+        alike = [
+            each
+            for each in self.transfers
+            if (each.nsv_m3 > 0) == flow.rising and each.span.overlap_s(flow.span)
+        ]
+        if fsum(flow.span.overlap_s(each.span) for each in alike) <= flow.span.length_s / 2:
+            return False
+        besides_m3 = abs(self._gain_m3(flow.span)) - abs(fsum(each.nsv_m3 for each in alike))
+        if besides_m3 <= self._doubt_m3(flow.span):
+            return True
+        return not all(self._bears_out(each.span, each.nsv_m3) for each in alike)
 
     def _reach(self, transfer: Transfer) -> Span:
         """A ticket's span, with the movements that it takes."""
@@ -254,15 +260,12 @@ class Activity:
                 spans.append(flow.span)
         return Span(min(span.start for span in spans), max(span.end for span in spans))
 
-    def _but(self, transfer: Transfer) -> Iterable[Transfer]:
-        return (other for other in self.transfers if other is not transfer)
-
     def _bears_out(self, span: Span, nsv_m3: float) -> bool:
-        first, last = self.point_at(span.start), self.point_at(span.end)
-        if first is None or last is None:
-            return True
-        allowed_m3 = self.noise_m3(first.stock) + self.noise_m3(last.stock)
-        return abs(self._gain_m3(span) - nsv_m3) <= allowed_m3
+        return abs(self._gain_m3(span) - nsv_m3) <= self._doubt_m3(span)
+
+    def _doubt_m3(self, span: Span) -> float:
+        """Of a change between two stocks."""
+        return fsum(self.noise_m3(end.stock) if end else inf for end in map(self.point_at, span))
 
     def _booked(self, transfer: Transfer, time: float) -> float:
         """How much of a ticket had moved by a time, so that the contract hour can split it."""
@@ -278,6 +281,6 @@ def _unknown(gap_s: float) -> Balance:
 
 
 def _coverage(day: Span, gap_s: float) -> Quality:
-    if gap_s >= day.end - day.start:
+    if gap_s >= day.length_s:
         return Quality.BAD
     return Quality.UNCERTAIN if gap_s else Quality.GOOD

@@ -7,6 +7,7 @@ from math import isclose
 from statistics import fmean, linear_regression
 from typing import Literal, NamedTuple
 
+from engine.accounts.periods import DAY_S
 from engine.errors import InputError, OutOfRangeError
 from engine.inventory.state import Observation
 from engine.quality import Reading
@@ -18,7 +19,7 @@ DipKind = Literal["innage", "ullage"]
 _SMALL_TANK_M3 = 1000 * BARREL_M3
 _SAME_M = 1e-7
 _EIGHTH_M = INCH_M / 8
-_SHORTEST_TREND_S = 86400.0
+_SHORTEST_TREND_S = DAY_S
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,12 +9,17 @@ from typing import NamedTuple
 from engine.accounts.report import ReportKind
 from engine.errors import InputError
 
+DAY_S = 86400.0
 _DAY = timedelta(days=1)
 
 
 class Span(NamedTuple):
     start: float
     end: float
+
+    @property
+    def length_s(self) -> float:
+        return self.end - self.start
 
     @property
     def middle(self) -> float:

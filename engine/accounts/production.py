@@ -7,14 +7,12 @@ from itertools import pairwise
 from math import fsum
 from typing import NamedTuple
 
-from engine.accounts.periods import ContractCalendar
+from engine.accounts.periods import DAY_S, ContractCalendar
 from engine.accounts.report import Corrections
 from engine.accounts.stock import Stock, corrections_of, known
 from engine.errors import InputError
 from engine.inventory.settings import Settings
 from engine.quality import Quality, QualityWord
-
-_DAY_S = 86400.0
 
 
 @dataclass(frozen=True)
@@ -72,7 +70,7 @@ def production_of(
     oil_m3, water_m3 = result.produced.nsv_m3 if result.produced else None, result.water_m3
     gross_m3 = None if oil_m3 is None or water_m3 is None else oil_m3 + water_m3
     oil_rate, water_rate, gross_rate = (
-        None if volume is None else volume * _DAY_S / period_s
+        None if volume is None else volume * DAY_S / period_s
         for volume in (oil_m3, water_m3, gross_m3)
     )
     return Production(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from engine.accounts.periods import DAY_S
 from engine.accounts.stock import Stock, known, stock_of
 from engine.errors import InputError
 from engine.inventory.chain import Chain
@@ -22,8 +23,6 @@ from engine.units import BARREL_M3, POUND_KG
 GaugedKind = Literal["delivery", "receipt", "well-test"]
 TicketKind = Literal[GaugedKind, "void"]
 TicketUnit = Literal["m3", "bbl"]
-
-_DAY_S = 86400.0
 
 
 @dataclass(frozen=True)
@@ -132,7 +131,7 @@ def quantities_between(
     )
     if kind != "well-test":
         return quantities
-    days = (closing.time - opening.time) / _DAY_S
+    days = (closing.time - opening.time) / DAY_S
     return replace(
         quantities,
         oil_m3_d=rounded_volume(moved.nsv_m3 / days, unit),

@@ -34,7 +34,7 @@ def is_sixty_f(base_c: float) -> bool:
 
 
 def is_gravity(written: str) -> bool:
-    return written.strip().upper().endswith(("API", "RD", "SG"))
+    return "".join(filter(str.isalpha, written)).upper().endswith(("API", "RD", "SG"))
 
 
 def observed_density(

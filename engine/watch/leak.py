@@ -16,8 +16,8 @@ from engine.quality import Quality
 from engine.watch.samples import shrinkage
 
 POINT_S = 1800.0
-DAY_S = 86400.0
 
+_WINDOW_S = 86400.0
 _FEWEST_POINTS = 6
 _GAIN_SD = 0.3
 _LAG_SD_S = 3600.0
@@ -38,7 +38,7 @@ class Loss(NamedTuple):
         """None where the record cannot tell. An alarm clears below half of its limit."""
         if self.volume_m3 >= max(limit_m3, self.uncertainty_m3):
             return True
-        if alarmed and (self.volume_m3 >= limit_m3 / 2 or self.span_s < DAY_S / 2):
+        if alarmed and (self.volume_m3 >= limit_m3 / 2 or self.span_s < _WINDOW_S / 2):
             return None
         return False
 
@@ -132,7 +132,7 @@ class RestRecord:
         if points and time <= points[-_COLUMNS]:  # the clock was set back
             del points[:]
         points.extend((time, self._volume_m3 / count, self._correction_m3 / count))
-        while points[0] < time - DAY_S:
+        while points[0] < time - _WINDOW_S:
             del points[:_COLUMNS]
 
 

@@ -15,6 +15,7 @@ from api.http.ledger.queries import AnyPeriod, Limit
 from api.http.ledger.views import EntryOut, Figures, entry_view, percent, sent_before
 from engine.accounts.dips import DipKind, trend
 from engine.accounts.entries import Dip, Entry, Sample
+from engine.accounts.periods import DAY_S
 from engine.petroleum.density import Hydrometer
 
 router = APIRouter(tags=["dips and samples"])
@@ -23,7 +24,7 @@ _Entry = TypeVar("_Entry", bound=Entry)
 _Corrects = Annotated[
     Id | None, Field(description="The entry that this replaces. With no values, it withdraws it.")
 ]
-_MONTH_S = 30 * 86400
+_MONTH_S = 30 * DAY_S
 
 
 class DipIn(GaugingForm):

@@ -55,6 +55,7 @@ async def test_a_wrong_dip_is_corrected_or_withdrawn_and_stays_on_record(books):
     assert (await books.refusal("/tanks/D1/dips", dip(3, 4.0, corrects=2), 409))[0] == "corrects"
     await books.post("/tanks/D1/dips", {"time": at(2), "corrects": 3})
     assert (await books.get("/tanks/D1"))["level_m"] == 2
+    assert (await books.refusal("/tanks/D1/dips", dip(2, 8.0), 409))[0] == "corrects"
     standing = [each["corrected_at"] is None for each in await books.get("/tanks/D1/dips")]
     assert standing == [True, False, False, True]
 

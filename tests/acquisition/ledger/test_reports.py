@@ -250,3 +250,13 @@ async def test_dips_in_a_gauges_outage_part_a_fall_from_the_gains(books):
         await books.post("/tanks/T1/dips", dip(hour, level_m))
     books.feed(20, 25, 4.0)
     assert terms(await books.day()) == [200, 400, 0, 400, -200]
+
+
+async def test_what_moves_before_or_after_a_well_timed_ticket_is_not_the_tickets(books):
+    books.feed(-1, 25, FILL_THEN_LOAD)
+    receipt = {"kind": "receipt", "opening": dip(2, 2.0), "closing": dip(8, 5.0)}
+    await books.post("/tanks/T1/tickets", receipt)
+    await deliver(books, (14, 6.0), (14.6, 4.2))
+    day = await books.day()
+    assert terms(day) == [200, 100, 300, 300, 0]
+    assert (day["balance"]["unticketed_m3"], day["warnings"]) == (pytest.approx(120), [])

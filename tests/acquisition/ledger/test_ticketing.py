@@ -207,3 +207,21 @@ async def test_a_ticket_takes_the_density_meters_figure_unless_it_has_its_own(bo
     assert (await books.post("/tanks/T1/tickets", ticket))["mass_kg"] == 180_000
     own = ticket | {"density": "880 kg/m3", "corrects": 1}
     assert (await books.post("/tanks/T1/tickets", own))["mass_kg"] == 176_000
+
+
+async def test_a_voided_ticket_comes_back_only_by_correcting_its_void(books):
+    await books.post(PATH, delivery())
+    await books.post("/tickets/1/void", {"note": "by mistake"})
+    assert (await books.refusal(PATH, delivery(), 409))[0] == "corrects"
+    await books.post("/tickets/2/void", {"note": "undo"}, 409)
+    await books.post(PATH, delivery(corrects=2))
+    assert (await books.day("D1"))["balance"]["deliveries_m3"] == 200
+
+
+async def test_a_well_test_in_which_the_oil_fell_is_warned_of(books):
+    ends = {
+        "opening": dip(1, 3.0, water_level="0.1 m"),
+        "closing": dip(2, 3.1, water_level="0.5 m"),
+    }
+    issued = await books.post(PATH, {"kind": "well-test", "party": "W-7", **ends})
+    assert (issued["nsv_m3"], "the oil fell" in issued["warnings"][0]) == (-30, True)
