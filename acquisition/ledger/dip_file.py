@@ -6,10 +6,11 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from acquisition.calibration.field_sheets import read_field_sheet
 from acquisition.config.site import Site, Tank
 from drivers.files.numbers import split_unit
 from drivers.files.options import FileOptions
-from drivers.files.sheets import Sheet, is_blank, read_sheet
+from drivers.files.sheets import Sheet, is_blank
 from engine.accounts.dips import check_water, innage_of
 from engine.accounts.entries import Analysis
 from engine.accounts.production import Dipped
@@ -62,7 +63,7 @@ def read_dips(
     path: Path, site: Site, tank: Tank, table: CapacityTable, options: FileOptions
 ) -> DipSheet:
     """A laboratory value holds from its row until another row gives it again."""
-    sheet = read_sheet(path, [_TIME, _DATE, _LEVEL, _ULLAGE, _WATER, _TEMPERATURE], options)
+    sheet = read_field_sheet(path, [_TIME, _DATE, _LEVEL, _ULLAGE, _WATER, _TEMPERATURE], options)
     settings = tank.settings(site.base_temperature)
     product = settings.product
     if product is None:
