@@ -1,6 +1,5 @@
 """Reading a TOML file into a model, naming every fault at once."""
 
-import difflib
 import re
 import tomllib
 from collections.abc import Iterator, Sequence
@@ -10,6 +9,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from acquisition.config.nearest import suggestion
 from drivers.files.text import read_text
 from engine.errors import InputError
 
@@ -89,8 +89,7 @@ def _describe(model: type[BaseModel], data: dict[str, Any], fault: ErrorDetails)
     cause = cause_of(fault)
     if fault["type"] == "extra_forbidden":
         known = _keys_at(model, location[:-1])
-        nearest = difflib.get_close_matches(str(location[-1]).lower(), known, n=1, cutoff=0.6)
-        hint = f"did you mean {nearest[0]}?" if nearest else f"the keys are {', '.join(known)}"
+        hint = suggestion(str(location[-1]), known, f"the keys are {', '.join(known)}")
         cause = f"unknown key; {hint}"
     key = _key(data, location, missing=fault["type"] == "missing")
     return f"{key}: {cause}" if key else cause

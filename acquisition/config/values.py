@@ -90,7 +90,11 @@ def _beside_file(path: Path, info: ValidationInfo) -> Path:
 
 
 def _existing(path: Path) -> Path:
-    if not path.is_file():
+    try:
+        is_file = path.is_file()
+    except OSError as error:  # a folder that is closed to this user, or too long a name
+        raise InputError(f"{path} cannot be read: {error.strerror}") from None
+    if not is_file:
         raise InputError(f"there is no file {path}; a path is relative to the file that names it")
     return path
 

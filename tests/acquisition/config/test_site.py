@@ -15,6 +15,7 @@ BODY = radar("tcp://127.0.0.1:5020") + tank()
         ('"crude"', '"oil"', "tanks[T1].product.kind: must be 'crude'"),
         ('"radar-1.level"', '"radar-2.level"', "radar-2"),
         ('"t1.csv"', '"t2.csv"', "t2.csv"),
+        pytest.param("t1.csv", "t" * 300, "cannot be read", id="long name"),
         ("id = 'T1'", "", "tanks[1].id: this key is required"),
         ("id = 'T1'", "id = '..'", "printable characters"),
         ("[http]", 'timezone = "America/Lime"\n[http]', 'use a name such as "America/Lima"'),
