@@ -54,6 +54,8 @@ def create_app(service: Service, local_secret: str) -> FastAPI:
     app.state.service = service
     app.state.streams = 0
     app.state.stopping = False
+    # Pollers ask for this most, and FastAPI's handling would cost more than the answer.
+    app.add_route(f"{PREFIX}/tanks/{{tank_id}}", tanks.one_tank, include_in_schema=False)
     for subject in _SUBJECTS:
         app.include_router(subject.router, prefix=PREFIX)
     app.include_router(health.router)

@@ -3,7 +3,6 @@
 from urllib.parse import unquote
 
 from fastapi import HTTPException
-from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from api.http.context import ENCODED_SLASH
@@ -25,21 +24,23 @@ class Envelope:
         if b"%2f" in scope["raw_path"].lower():
             segments = map(unquote, scope["raw_path"].decode("latin-1").split("/"))
             scope["path"] = "/".join(segment.replace("/", ENCODED_SLASH) for segment in segments)
-        if scope["method"] != "GET":
-            receive = _limited(scope, receive)
+        if scope["path"].endswith("/upload"):
+            receive = _limited(scope, receive, LARGEST_UPLOAD)
+        elif scope["method"] != "GET":
+            receive = _limited(scope, receive, LARGEST_BODY)
             _take_text_as_json(scope)
 
         async def protected(message: Message) -> None:
             if message["type"] == "http.response.start":
-                message["headers"] = [*message["headers"], *_HEADERS]
-                MutableHeaders(scope=message).setdefault("cache-control", "no-store")
+                message["headers"] = headers = [*message["headers"], *_HEADERS]
+                if b"cache-control" not in dict(headers):
+                    headers.append((b"cache-control", b"no-store"))
             await send(message)
 
         await self._app(scope, receive, protected)
 
 
-def _limited(scope: Scope, receive: Receive) -> Receive:
-    limit = LARGEST_UPLOAD if scope["path"].endswith("/upload") else LARGEST_BODY
+def _limited(scope: Scope, receive: Receive, limit: int) -> Receive:
     declared = int(dict(scope["headers"]).get(b"content-length", 0))
     received = 0
 
@@ -57,6 +58,5 @@ def _limited(scope: Scope, receive: Receive) -> Receive:
 
 def _take_text_as_json(scope: Scope) -> None:
     """Ignition's scripts label JSON as plain text, and curl as a form."""
-    if not scope["path"].endswith("/upload"):
-        others = [header for header in scope["headers"] if header[0] != b"content-type"]
-        scope["headers"] = [*others, (b"content-type", b"application/json")]
+    others = [header for header in scope["headers"] if header[0] != b"content-type"]
+    scope["headers"] = [*others, (b"content-type", b"application/json")]

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Any
 from urllib.parse import parse_qs
 
-from pydantic_core import from_json, to_json
+from pydantic_core import from_json
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from api.documents.layout import Units
 from api.http.problems import problem
+from api.views import to_json
 from engine.units import Dimension, unit_named
-
-Units = Literal["metric", "oilfield"]
 
 # The first ending that fits counts.
 _ENDINGS: list[tuple[str, str, Callable[[float], float]]] = [

@@ -15,6 +15,8 @@ from engine.errors import ConflictError, InnageError, InputError, NotFoundError
 
 MEDIA_TYPE = "application/problem+json"
 
+_STATUSES = ((NotFoundError, 404), (ConflictError, 409), (InputError, 422))
+
 
 class FieldError(BaseModel):
     field: str
@@ -57,10 +59,9 @@ def answer_with_problems(app: FastAPI) -> None:
 async def _refused(_request: Request, error: InnageError) -> Response:
     if not isinstance(error, InputError):
         return problem(503, str(error), headers={"Retry-After": "5"})
-    status = {NotFoundError: 404, ConflictError: 409}.items()
-    code = next((code for kind, code in status if isinstance(error, kind)), 422)
+    status = next(status for kind, status in _STATUSES if isinstance(error, kind))
     fields = [{"field": error.field, "detail": str(error)}] if error.field else []
-    return problem(code, str(error), fields)
+    return problem(status, str(error), fields)
 
 
 async def _invalid(_request: Request, error: RequestValidationError) -> Response:

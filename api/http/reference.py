@@ -1,23 +1,27 @@
 """The OpenAPI document, and a page for it that needs no internet."""
 
+import json
+import re
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
+from api.documents.layout import Units
 from api.http.guard import GUARDED
 from api.http.problems import MEDIA_TYPE, Problem
 
 _PAGE = Path(__file__).parent / "reference_page"
 _POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'"
+_REFERENCE = re.compile(r'"#/components/schemas/([^"]+)"')
 _UNITS = {
     "name": "units",
     "in": "query",
     "description": "`oilfield` converts figures, and renames the keys shown here: `_m3` to `_bbl`.",
-    "schema": {"type": "string", "enum": ["metric", "oilfield"], "default": "metric"},
+    "schema": {"type": "string", "enum": list(get_args(Units)), "default": "metric"},
 }
 
 
@@ -43,13 +47,20 @@ def _document(app: FastAPI) -> dict[str, Any]:
     schemas = document["components"]["schemas"]
     problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
     schemas |= problem.pop("$defs") | {"Problem": problem}
-    for unused in ("HTTPValidationError", "ValidationError"):
-        schemas.pop(unused, None)
     document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     for path, operations in document["paths"].items():
         for method, operation in operations.items():
             _complete(path, method, operation)
+    _drop_unused_schemas(document)
     return document
+
+
+def _drop_unused_schemas(document: dict[str, Any]) -> None:
+    """FastAPI's own errors, and the classes behind quantities that are sent as text."""
+    schemas = document["components"]["schemas"]
+    while unused := schemas.keys() - set(_REFERENCE.findall(json.dumps(document))):
+        for name in unused:
+            del schemas[name]
 
 
 def _complete(path: str, method: str, operation: dict[str, Any]) -> None:

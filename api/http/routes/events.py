@@ -6,13 +6,13 @@ from collections.abc import AsyncGenerator, Callable
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
-from pydantic_core import to_json
 
 from acquisition.service import Service
+from api.documents.layout import Units
 from api.http.context import ServiceDep
-from api.http.oilfield import Units, in_units
+from api.http.oilfield import in_units
 from api.http.streams import Stream
-from api.views import iso, tank_view
+from api.views import iso, tank_view, to_json
 from engine.inventory.state import TankState
 
 router = APIRouter(tags=["events"])
@@ -79,4 +79,4 @@ async def _events(
 
 
 def _event(name: str, data: object) -> bytes:
-    return b"event: %s\ndata: %s\n\n" % (name.encode(), to_json(data, inf_nan_mode="null"))
+    return b"event: %s\ndata: %s\n\n" % (name.encode(), to_json(data))

@@ -11,9 +11,10 @@ from acquisition.service import Service
 from acquisition.store import history, rollups
 from acquisition.store.history import Position
 from acquisition.trends import trend_points
+from api.documents.layout import Units
 from api.http.context import KnownTankId, Period, PeriodDep, ServiceDep
 from api.http.downloads import MEDIA_TYPES, attachment
-from api.http.oilfield import Units, in_units, key_in_units
+from api.http.oilfield import in_units, key_in_units
 from api.http.routes.tanks import JSON_OR_CSV, TankFigures
 from api.http.streams import RowFormat, Rows, Stream, csv_file, json_array
 from api.views import stored_view

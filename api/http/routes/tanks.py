@@ -5,14 +5,14 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field
-from pydantic_core import to_json
 
 from acquisition.service import Service
+from api.documents.layout import Units
 from api.http.context import ServiceDep, TankDep, name_in_path
 from api.http.downloads import MEDIA_TYPES
-from api.http.oilfield import Units, in_units, key_in_units
+from api.http.oilfield import in_units, key_in_units
 from api.http.streams import RowFormat, csv_lines
-from api.views import tank_view
+from api.views import tank_view, to_json
 from engine.errors import NotFoundError
 from engine.inventory.state import Direction
 from engine.quality import QualityWord
@@ -20,6 +20,7 @@ from engine.quality import QualityWord
 router = APIRouter(tags=["tanks"])
 
 JSON_OR_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}}}}
+_TANK_ID = {"name": "tank_id", "in": "path", "required": True, "schema": {"type": "string"}}
 
 
 class TankFigures(BaseModel):
@@ -55,17 +56,20 @@ class TankFigures(BaseModel):
     alarms: list[str] | None = Field(description="Those active now. Null in history.")
 
 
-def as_json(document: object) -> Response:
+def _as_json(document: object) -> Response:
     """Skips FastAPI's second validation, which costs more than the route itself."""
-    return Response(to_json(document, inf_nan_mode="null"), media_type="application/json")
+    return Response(to_json(document), media_type="application/json")
 
 
-@router.get("/tanks/{tank_id}", response_model=TankFigures)
-async def one_tank(request: Request, tank_id: Annotated[str, Path()]) -> Response:
+# Documented here, and served as a plain route by `create_app`: so it takes the request alone.
+@router.get(
+    "/tanks/{tank_id}", response_model=TankFigures, openapi_extra={"parameters": [_TANK_ID]}
+)
+async def one_tank(request: Request) -> Response:
     """A failed gauge is still 200, with bad quality."""
     service: Service = request.app.state.service
-    tank = service.site.tank(name_in_path(tank_id))
-    return as_json(tank_view(service, service.board.states[tank.id]))
+    tank = service.site.tank(name_in_path(request.path_params["tank_id"]))
+    return _as_json(tank_view(service, service.board.states[tank.id]))
 
 
 @router.get("/tanks", response_model=list[TankFigures], responses=JSON_OR_CSV)
@@ -80,7 +84,7 @@ async def all_tanks(
         raise NotFoundError(f"there is no group {group!r}", "group")
     views = [tank_view(service, service.board.states[tank.id]) for tank in tanks]
     if format == "json":
-        return as_json(views)
+        return _as_json(views)
     columns = [key_in_units(key, units) for key in TankFigures.model_fields]
     rows = [list(view.values()) for view in in_units(views, units)]
     return Response(csv_lines([columns, *rows]), media_type=MEDIA_TYPES[".csv"])

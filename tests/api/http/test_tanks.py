@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import time
 
 import pytest
@@ -202,3 +203,17 @@ async def test_a_table_has_a_certificate_if_stored_or_while_its_tank_file_gives_
     ]
     superseded = await site.client.get(f"/api/v1/tables/{issues[1]['table_id']}/certificate")
     assert superseded.status_code == 404
+
+
+async def test_a_period_from_a_reading_s_own_time_includes_it(site):
+    site.service.observe("T1", observed(MIDNIGHT + 0.1229997, 1.0))
+    await site.service.recorder.flush()
+    shown = await json_of(site, T1)
+    assert (shown["time"], shown["time_ms"] % 1000) == ("2026-01-01T00:00:00.122Z", 122)
+    assert len(await json_of(site, f"{T1}/history", **{"from": shown["time"]})) == 1
+
+
+async def test_the_openapi_document_refers_to_just_the_schemas_that_it_holds(site):
+    answer = await site.client.get("/openapi.json")
+    referred = set(re.findall(r"#/components/schemas/([\w-]+)", answer.text))
+    assert referred == set(answer.json()["components"]["schemas"])
