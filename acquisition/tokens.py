@@ -3,15 +3,14 @@
 import hashlib
 import secrets
 import time
-from typing import Any, Literal, NamedTuple, get_args
+from functools import partial
+from typing import NamedTuple, get_args
 
-from sqlalchemy import Row, insert, select, update
-
+from acquisition.store import tokens as store
 from acquisition.store.database import Database
-from acquisition.store.schema.access import tokens
+from acquisition.store.tokens import Role, StoredToken
 from engine.errors import ConflictError, NotFoundError
 
-Role = Literal["read", "operate", "administer"]
 ROLES: tuple[Role, ...] = get_args(Role)
 
 
@@ -28,7 +27,7 @@ class Tokens:
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._ours = tokens.c.site_id == database.site_id
+        self._site_id = database.site_id
         self._holders: dict[str, Caller] = {}
 
     def __len__(self) -> int:
@@ -44,33 +43,25 @@ class Tokens:
     def holder(self, secret: str) -> Caller | None:
         return self._holders.get(_digest(secret))
 
-    async def listed(self) -> list[Row[Any]]:
-        query = select(tokens).where(self._ours).order_by(tokens.c.id)
-        return await self._database.read(lambda connection: list(connection.execute(query)))
+    async def listed(self) -> list[StoredToken]:
+        return await self._database.read(partial(store.of_site, site_id=self._site_id))
 
     async def create(self, name: str, role: Role) -> str:
         """Returns the secret, which cannot be had again."""
         if any(holder.name == name for holder in self._holders.values()):
             raise ConflictError(f"there is a token named {name!r}; revoke it first", "name")
         secret = new_secret()
-        adding = insert(tokens).values(
-            site_id=self._database.site_id,
-            name=name,
-            role=role,
-            sha256=_digest(secret),
-            created_at=time.time(),
-        )
-        await self._database.write(lambda connection: connection.execute(adding))
-        self._holders[_digest(secret)] = Caller(name, role)
+        token = StoredToken(name, role, _digest(secret), time.time())
+        await self._database.write(partial(store.add, site_id=self._site_id, token=token))
+        self._holders[token.sha256] = Caller(name, role)
         return secret
 
     async def revoke(self, name: str) -> None:
         digests = [sha256 for sha256, holder in self._holders.items() if holder.name == name]
         if not digests:
             raise NotFoundError(f"there is no token named {name!r}", "name")
-        revoking = update(tokens).where(self._ours, tokens.c.sha256.in_(digests))
         await self._database.write(
-            lambda connection: connection.execute(revoking.values(revoked_at=time.time()))
+            partial(store.revoke, site_id=self._site_id, digests=digests, time=time.time())
         )
         for sha256 in digests:
             self._holders.pop(sha256, None)

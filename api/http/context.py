@@ -11,7 +11,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from acquisition.config.site import Tank
 from acquisition.service import Service
-from acquisition.tokens import Caller, Role
+from acquisition.store.tokens import Role
+from acquisition.tokens import Caller
 from engine.errors import InputError
 
 # The router splits a path after decoding it, so a name's %2F travels through it as this.

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from acquisition.config.values import Name
 from acquisition.store import audit
-from acquisition.tokens import Role
+from acquisition.store.tokens import Role
 from api.http.context import Administrator, Body, PeriodDep, ServiceDep, name_in_path
 from api.views import iso
 
