@@ -4,7 +4,6 @@ import asyncio
 from collections.abc import Callable
 from functools import partial
 from typing import Any
-from urllib.parse import quote
 
 from acquisition.config.outlets import Mqtt
 from acquisition.service import Service
@@ -16,6 +15,7 @@ from api.mqtt.outbox import Outbox
 from api.mqtt.plain import Plain
 from api.mqtt.session import Session
 from api.mqtt.sparkplug.node import EdgeNode
+from api.process.state_files import state_file
 from api.views import tank_view, to_json
 from engine.inventory.state import TankState
 from engine.quality import Quality
@@ -48,7 +48,7 @@ async def publish(service: Service) -> None:
 
 
 def _outbox(part: str, service: Service, settings: Mqtt) -> Outbox:
-    path = service.site.state_folder / f"{quote(service.site.name, safe='')[:200]}.{part}-backlog"
+    path = state_file(service.site, f"{part}-backlog")
     return Outbox(
         Backlog(path, settings.backlog), partial(service.health.report, f"{part} backlog")
     )

@@ -7,8 +7,10 @@ import signal
 import sys
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
+from acquisition.config.http import Address, Http
 from acquisition.service import Service
 from acquisition.tokens import new_secret
 from api.http.app import create_app
@@ -16,6 +18,8 @@ from api.http.server import check_certificate, serve_http
 from api.process import local_key, systemd
 from api.process.listening import listen
 from engine.errors import InnageError, InputError
+
+Job = Coroutine[Any, Any, None]
 
 _LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _MOST_OPEN_FILES = 65_536
@@ -30,32 +34,39 @@ async def host(service: Service, on_ready: Callable[[str], None]) -> None:
     check_certificate(http)
     secret = new_secret()
     app = create_app(service, secret)
-    stop, reload = _signals()
     with listen(http.listen, "http.listen") as listener:
-        local_host = _LOOPBACK_OF.get(http.listen.host, http.listen.host)
-        address = http.listen._replace(host=local_host, port=listener.getsockname()[1])
-        url = f"{'https' if http.certificate else 'http'}://{address}"
+        stop, reload = _signals()
+        url = _local_url(http, listener.getsockname()[1])
         with local_key.published(site, local_key.LocalKey(url, secret)):
             _tune_interpreter()
             _allow_open_files()
             jobs = [service.run(), serve_http(app, http, listener), *_outlets(service)]
             jobs += [systemd.feed_watchdog(), _reload_when_asked(service, reload)]
-            try:
-                async with asyncio.TaskGroup() as group:
-                    tasks = [group.create_task(job) for job in jobs]
-                    # An outlet that cannot start fails at once, and systemd must not hear "ready".
-                    await asyncio.wait(tasks, timeout=0)
-                    systemd.notify("READY=1")
-                    on_ready(url)
-                    await stop.wait()
-                    systemd.notify("STOPPING=1")
-                    for task in tasks:
-                        task.cancel()
-            except ExceptionGroup as failures:
-                first, *others = failures.exceptions
-                if isinstance(first, InnageError) and not others:
-                    raise first from None
-                raise
+            await _run_until(stop, jobs, partial(on_ready, url))
+
+
+async def _run_until(stop: asyncio.Event, jobs: list[Job], on_ready: Callable[[], None]) -> None:
+    try:
+        async with asyncio.TaskGroup() as group:
+            tasks = [group.create_task(job) for job in jobs]
+            # An outlet that cannot start fails at once, and systemd must not hear "ready".
+            await asyncio.wait(tasks, timeout=0)
+            systemd.notify("READY=1")
+            on_ready()
+            await stop.wait()
+            systemd.notify("STOPPING=1")
+            for task in tasks:
+                task.cancel()
+    except ExceptionGroup as failures:
+        first, *others = failures.exceptions
+        if isinstance(first, InnageError) and not others:
+            raise first from None
+        raise
+
+
+def _local_url(http: Http, port: int) -> str:
+    address = Address(_LOOPBACK_OF.get(http.listen.host, http.listen.host), port)
+    return f"{'https' if http.certificate else 'http'}://{address}"
 
 
 def _refuse_unguarded(service: Service) -> None:
@@ -67,7 +78,7 @@ def _refuse_unguarded(service: Service) -> None:
         )
 
 
-def _outlets(service: Service) -> list[Coroutine[Any, Any, None]]:
+def _outlets(service: Service) -> list[Job]:
     outlets = []
     if service.site.mqtt:
         from api.mqtt.publisher import publish

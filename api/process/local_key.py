@@ -5,11 +5,12 @@ import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import quote
 
 from acquisition.config.site import Site
+from api.process.state_files import state_file
+
+_ENDING = "service.json"
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +23,7 @@ class LocalKey(NamedTuple):
 @contextmanager
 def published(site: Site, key: LocalKey) -> Iterator[None]:
     """A full disk must not keep the service from starting, so a failure is only logged."""
-    path = _path(site)
+    path = state_file(site, _ENDING)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.unlink(missing_ok=True)
@@ -39,10 +40,6 @@ def published(site: Site, key: LocalKey) -> Iterator[None]:
 
 def find(site: Site) -> LocalKey | None:
     try:
-        return LocalKey(**json.loads(_path(site).read_text()))
+        return LocalKey(**json.loads(state_file(site, _ENDING).read_text()))
     except (FileNotFoundError, ValueError):
         return None
-
-
-def _path(site: Site) -> Path:
-    return site.state_folder / f"{quote(site.name, safe='')}.service.json"

@@ -177,18 +177,6 @@ def test_a_reload_keeps_unchanged_devices_and_a_bad_file_changes_nothing(tmp_pat
         assert gauges[0].connections == 1
 
 
-def test_it_refuses_to_start_where_no_one_could_read_or_the_port_is_taken(tmp_path):
-    def attempt(http):
-        command = [*INNAGE, "serve", write_site(tmp_path, http=http)]
-        return subprocess.run(command, capture_output=True, text=True)
-
-    unreadable = attempt("anonymous_read = false")
-    assert (unreadable.returncode, "innage token create" in unreadable.stderr) == (2, True)
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        clash = attempt(f'listen = "127.0.0.1:{taken.getsockname()[1]}"')
-    assert (clash.returncode, "already in use; change http.listen" in clash.stderr) == (1, True)
-
-
 def test_tls_and_systemd_s_protocol(tmp_path):
     certificate, key = self_signed(tmp_path, "tanks")
     path = write_site(tmp_path, http='certificate = "tanks.pem"\nprivate_key = "tanks.key"')

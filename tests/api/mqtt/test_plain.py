@@ -104,8 +104,7 @@ async def test_ten_thousand_messages_outlast_an_outage_and_a_restart(tmp_path, b
         broker.start()
         await online(subscriber)
         service.observe("T1", observed(time.time(), 7))
-        while len(subscriber.messages) < 10_000:
-            await asyncio.sleep(0.1)
+        await until(lambda: len(subscriber.messages) >= 10_000, 100)
         await until(lambda: levels(subscriber, HISTORY)[-1] == sent[-1])
         assert service.health.problems == {}
     assert levels(subscriber, HISTORY) == sent
