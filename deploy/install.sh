@@ -2,7 +2,7 @@
 # Installs or upgrades Innage as a systemd service, from this checkout. Run it as root.
 #
 #   EXTRAS=postgresql,clouds   optional libraries
-#   PYTHON=python3.12          the interpreter, 3.11 or later
+#   PYTHON=python3.12          the interpreter: 3.11 or later, and in no home folder
 #   ROOT=/some/folder          lay the files out there, and leave users and systemd alone
 set -euo pipefail
 umask 022 # the service's user must be able to read the program
@@ -28,8 +28,12 @@ fi
 if [[ -x $program/bin/innage && -e $site ]]; then
     as_service=(runuser -u innage --)
     [[ -z $root ]] || as_service=(env)
+    # Status 2: no SQLite database to copy. Any other failure, a full disk say, stops the upgrade.
     "${as_service[@]}" "$program/bin/innage" backup "$site" \
-        "$state/before-upgrade-$(date +%Y%m%d-%H%M%S).db" || echo "no backup was made" >&2
+        "$state/before-upgrade-$(date +%Y%m%d-%H%M%S).db" || {
+        (($? == 2)) || { echo "nothing was upgraded, since the backup failed" >&2; exit 1; }
+        echo "no backup was made" >&2
+    }
 fi
 
 "${PYTHON:-python3}" -m venv "$program"

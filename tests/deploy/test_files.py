@@ -1,7 +1,10 @@
 import json
+import os
 import re
 import subprocess
 import sys
+
+import pytest
 
 from acquisition.config.site import load_site
 from tests.support.programs import ROOT, program
@@ -23,8 +26,20 @@ def test_systemd_accepts_the_unit(tmp_path):
     assert "innage.service" not in verdict.stderr  # an unknown key is only a warning
 
 
-def test_the_install_script_parses():
-    assert subprocess.run([program("bash"), "-n", DEPLOY / "install.sh"]).returncode == 0
+@pytest.mark.parametrize(("backup_status", "upgraded"), [(0, True), (2, True), (1, False)])
+def test_an_upgrade_stops_if_its_backup_fails(tmp_path, backup_status, upgraded):
+    """Python, pip and the installed program are stand-ins, and ROOT is a scratch folder."""
+    programs = tmp_path / "opt/innage/bin"
+    programs.mkdir(parents=True)
+    for name, body in ("pip", ""), ("innage", f'[ "$1" != backup ] || exit {backup_status}'):
+        (programs / name).write_text(f"#!/bin/sh\n{body}\n")
+        (programs / name).chmod(0o755)
+    (tmp_path / "etc/innage").mkdir(parents=True)
+    (tmp_path / "etc/innage/site.toml").touch()
+    settings = os.environ | {"ROOT": str(tmp_path), "PYTHON": "true"}
+    done = subprocess.run([program("bash"), DEPLOY / "install.sh"], env=settings)
+    assert (done.returncode == 0) is upgraded
+    assert (tmp_path / "etc/systemd/system/innage.service").exists() is upgraded
 
 
 def test_the_compose_file_s_site_is_valid(tmp_path):
