@@ -231,7 +231,10 @@ def _labels(sheet: Sheet, column: int) -> list[str]:
         if not text and not labels:
             raise sheet.error(row, "the value is missing", column)
         if is_number(text):
-            text = f"{sheet.number(text, column):g}"
+            try:
+                text = f"{sheet.number(text, column):g}"
+            except InputError as error:
+                raise sheet.error(row, str(error), column) from None
         labels.append(plain_words(text) or text or labels[-1])
     return labels
 

@@ -8,10 +8,10 @@ from typing import Literal
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.calibration.builder import Conditions
 from engine.calibration.result import Axis, Calibration
 from engine.errors import InputError
-from engine.shapes.vessel import Floats
 from engine.tables.capacity import CapacityTable
 
 Advice = Literal["keep", "recompute", "recalibrate"]

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from engine.shapes.vessel import Floats
+from engine.arrays import Floats
 
 HeadMethod = Literal["api", "iso", "iso-continuous"]
 

@@ -7,10 +7,10 @@ from statistics import median
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.calibration.result import Dose
 from engine.calibration.uncertainty import ROOT_12, Tabulated
 from engine.errors import InputError
-from engine.shapes.vessel import Floats
 
 _AIR_KG_M3 = 1.2  # of conventional mass (OIML D 28), as are the weights' 8000 kg/m³
 _WEIGHTS_KG_M3 = 8000.0

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.calibration.head import AIR_KG_M3, Head
-from engine.shapes.vessel import Floats, Vessel
+from engine.shapes.vessel import Vessel
 from engine.tables.capacity import FloatingRoof
 
 

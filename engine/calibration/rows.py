@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.calibration.model import TankModel
 from engine.errors import InputError
-from engine.shapes.vessel import Floats
 
 _TOLERANCE = 2.5e-7  # of capacity, at the probes; the promise is 1e-6 everywhere
 _FIRST_STEPS = 100

@@ -7,10 +7,11 @@ from typing import Protocol
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.calibration.head import Head
 from engine.calibration.model import TankModel
 from engine.calibration.result import BudgetLine
-from engine.shapes.vessel import Floats, Vessel
+from engine.shapes.vessel import Vessel
 
 COVERAGE = 2.0
 ROOT_12 = math.sqrt(12)  # a range's width over its standard deviation

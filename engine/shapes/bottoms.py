@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from engine.shapes.vessel import Floats
+from engine.arrays import Floats
 
 
 class Bottom(Protocol):

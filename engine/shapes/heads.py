@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.errors import InputError
-from engine.shapes.vessel import Floats
 
 # Gauss–Legendre on 0…1 after u = (1 − cos πv)/2, which smooths the wet area's 3/2-power ends.
 _ROOTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(20)

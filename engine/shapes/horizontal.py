@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.shapes.heads import FLAT, EndHead, wet_area
-from engine.shapes.vessel import Floats
 
 # Below this fall from end to end, in radii, the closed form loses more digits than the mid-section.
 _NEARLY_LEVEL = 1e-6

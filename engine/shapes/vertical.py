@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.shapes.bottoms import Bottom, Flat, Sump
-from engine.shapes.vessel import Floats
 
 
 @dataclass(frozen=True)

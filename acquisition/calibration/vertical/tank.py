@@ -10,6 +10,7 @@ from acquisition.calibration.vertical.bottom_keys import BottomKeys, RoofKeys, S
 from acquisition.calibration.vertical.shell_keys import SurveyKeys
 from acquisition.calibration.vertical.shell_readings import ShellFile, ShellReadings
 from drivers.points.reader import read_points
+from engine.arrays import Floats
 from engine.calibration.builder import Conditions
 from engine.calibration.geometry import Geometry
 from engine.calibration.head import HeadMethod
@@ -20,7 +21,6 @@ from engine.calibration.vertical.eodr import SurveyedShell, SurveyPoints
 from engine.calibration.vertical.floor import Floor, levelled_floor, surveyed_floor
 from engine.errors import InputError
 from engine.shapes.bottoms import Metered
-from engine.shapes.vessel import Floats
 
 # The ends of the range that ISO 7507-1, Annex D, gives for a bottom.
 _U_METERED_BOTTOM = 0.0025

@@ -9,8 +9,8 @@ import numpy as np
 
 from api.documents.palette import GREY, NAVY, RULE
 from api.documents.wording import Wording
+from engine.arrays import Floats
 from engine.calibration.result import Axis, FloorPlan, Ring
-from engine.shapes.vessel import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,11 +14,11 @@ import numpy as np
 from scipy.linalg import cholesky_banded, solve_banded
 from scipy.optimize import brentq, least_squares
 
+from engine.arrays import Floats
 from engine.calibration.model import Deadwood
 from engine.calibration.uncertainty import COVERAGE
 from engine.errors import InputError
 from engine.shapes.horizontal import HorizontalTank
-from engine.shapes.vessel import Floats
 
 _FEWEST_TRANSFERS = 4
 _MOST_TRANSFERS = 20_000

@@ -6,6 +6,7 @@ from statistics import fmean
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.calibration.geometry import Geometry, MeasuredCourse
 from engine.calibration.head import STEEL_MODULUS_PA, Head, HeadMethod
 from engine.calibration.result import Axis, BottomMethod, Dose, FloorPlan, Measurements
@@ -15,7 +16,6 @@ from engine.calibration.vertical.shell import Finding, area_sources, odd_courses
 from engine.errors import InputError
 from engine.shapes.bottoms import Bottom, Sump
 from engine.shapes.vertical import VerticalTank
-from engine.shapes.vessel import Floats
 
 _GREATEST_TILT = 0.03
 _PLATE_UNDER_FLOOR_M = 1e-3

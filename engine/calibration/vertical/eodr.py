@@ -6,13 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Indices
+from engine.arrays import Floats, Indices
 from engine.calibration.geometry import Course
 from engine.calibration.result import Axis, CourseMeasurement, Ring
 from engine.calibration.uncertainty import U_DRAWN_THICKNESS_M
 from engine.calibration.vertical.shell import DiameterError, Finding, combined
 from engine.errors import InputError
-from engine.shapes.vessel import Floats
 from engine.survey.plan import fewest_points
 
 _SMALLEST_DIAMETER_M = 5.0

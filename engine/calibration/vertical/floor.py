@@ -8,11 +8,10 @@ from statistics import fmean
 
 import numpy as np
 
-from engine.arrays import Mask
+from engine.arrays import Floats, Mask
 from engine.calibration.result import FloorPlan
 from engine.errors import InputError
 from engine.shapes.bottoms import Surveyed
-from engine.shapes.vessel import Floats
 
 Profile = Sequence[tuple[float, float]]  # radius and level
 

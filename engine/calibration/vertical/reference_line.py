@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.calibration.geometry import Course
 from engine.calibration.result import Axis, Ring
 from engine.calibration.uncertainty import ROOT_12
 from engine.calibration.vertical.shell import DiameterError, Finding
 from engine.calibration.vertical.strapping import ROUNDING_M, Job, Seams, Strap, from_outside
 from engine.errors import InputError
-from engine.shapes.vessel import Floats
 
 _FEWEST_STATIONS = ((15, 8), (30, 12), (50, 16), (70, 20), (85, 24), (100, 30), (math.inf, 36))
 _REPEAT_TOLERANCE_M = 1e-3

@@ -1,5 +1,6 @@
+"""Field sheets with seeded damage."""
+
 import random
-from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
@@ -29,7 +30,9 @@ def test_damaged_field_readings_are_read_or_get_a_message(tmp_path, name):
     path, chance, read = tmp_path / "readings.csv", random.Random(name), 0
     for _ in range(60):
         path.write_bytes(damaged((EXAMPLES / name).read_bytes(), chance))
-        with suppress(InputError):
+        try:
             READERS[name](SheetKeys(path=path))
             read += 1
+        except InputError as error:
+            assert str(error).startswith(str(path))
     assert read > 2
