@@ -7,7 +7,7 @@ from drivers.files.options import DecimalMark
 
 AngleUnit = Literal["deg", "gon", "dms", "mil", "rad"]
 ANGLE_UNITS: tuple[AngleUnit, ...] = get_args(AngleUnit)
-COLUMN_ROLES = ("id", "x", "y", "z", "hz", "zenith", "slope", "station", "-")
+COLUMN_ROLES = ("id", "x", "y", "z", "hz", "zenith", "slope", "station", "hi", "ht", "-")
 
 
 @dataclass(frozen=True)

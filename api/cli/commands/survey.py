@@ -8,13 +8,14 @@ from typing import Any, get_args
 
 import click
 
-from api.cli.console import figure, json_option, print_json, print_table, warn
+from api.cli.console import json_option, print_json, print_table, warn
 from api.cli.site_client import SiteClient
 from api.cli.surveying import options
 from api.cli.surveying.follow import Follower
 from api.cli.surveying.prompts import Display
-from api.cli.surveying.report import Json, shot_line, show
+from api.cli.surveying.report import Json, shot_line, show, show_finished
 from api.cli.surveying.workplace import Workplace, survey_path, tank_body
+from api.cli.table_files import save
 from api.documents.layout import Language, Units, format_of
 from engine.errors import InputError
 
@@ -178,6 +179,9 @@ def finish(
     if body["in_service_from"] == "now":
         body["in_service_from"] = str(round(1000 * time.time()))
     formats = {target: format_of(target) for target in output}
+    for target in output:  # before the survey is closed, which cannot be undone
+        if not target.parent.is_dir():
+            raise InputError(f"{target}: there is no folder {target.parent}")
     with place.client() as client:
         path = survey_path(client, number)
         if not place.is_site and client.get(path)["state"] != "finished":
@@ -188,17 +192,8 @@ def finish(
         formats = formats or {file.with_name(f"{stem}.{each}"): each for each in ("pdf", "csv")}
         for target, kind in formats.items():
             layout = {"format": kind, "language": language, "units": units}
-            target.write_bytes(client.download(f"{path}/certificate", **layout))
-    warn(*finished["warnings"])
-    if as_json:
-        print_json(finished | {"files": list(map(str, formats))})
-        return
-    click.echo(
-        f"Capacity {finished['capacity_m3']:.3f} m3 ± {figure(finished['uncertainty_m3'], 3)} "
-        f"(k = 2) at {finished['top_level_m']:.3f} m. Wrote {', '.join(map(str, formats))}."
-    )
-    if table := finished["survey"]["table"]:
-        click.echo(f"It is table {table} of tank {finished['survey']['tank']}.")
+            save(target, client.download(f"{path}/certificate", **layout))
+    show_finished(finished | {"files": list(map(str, formats))}, as_json)
 
 
 @command.command()
@@ -212,7 +207,7 @@ def export(file: Path, number: int | None, output: Path, everything: bool) -> No
         raise InputError(f"{output}: the name must end in .csv or .gsi, to tell the format")
     with Workplace(file).client() as client:
         path = f"{survey_path(client, number)}/export"
-        output.write_bytes(client.download(path, format=kind, everything=everything))
+        save(output, client.download(path, format=kind, everything=everything))
 
 
 def _warn_of_unfinished(client: SiteClient, survey: Json) -> None:

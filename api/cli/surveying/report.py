@@ -35,6 +35,19 @@ def show(client: SiteClient, path: str, as_json: bool) -> None:
     click.echo(f"\nVerdict: {'meets' if fit['passed'] else 'does not meet'} the standard's rules.")
 
 
+def show_finished(finished: Json, as_json: bool) -> None:
+    warn(*finished["warnings"])
+    if as_json:
+        print_json(finished)
+        return
+    click.echo(
+        f"Capacity {finished['capacity_m3']:.3f} m3 ± {figure(finished['uncertainty_m3'], 3)} "
+        f"(k = 2) at {finished['top_level_m']:.3f} m. Wrote {', '.join(finished['files'])}."
+    )
+    if table := finished["survey"]["table"]:
+        click.echo(f"It is table {table} of tank {finished['survey']['tank']}.")
+
+
 def _extent(survey: Json) -> str:
     if file := survey["file"]:
         return f"{file['points']:,} points from {file['name']}"

@@ -124,6 +124,7 @@ def test_aims_are_shown_in_the_instruments_unit():
         ),
         (["resume"], "has no survey yet"),
         (["export", "-o", "points.dxf"], "must end in .csv or .gsi"),
+        (["finish", "-o", "nowhere/table.pdf"], "there is no folder nowhere"),
         (["finish", "--in-service-from", "now"], "needs a site file"),
     ],
 )
