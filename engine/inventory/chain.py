@@ -7,7 +7,13 @@ from typing import NamedTuple
 from engine.errors import InputError, OutOfRangeError
 from engine.inventory.roof import in_critical_zone, roof_adjustment
 from engine.inventory.settings import Settings
-from engine.inventory.shell import corrects_shell, is_like_air, shell_correction, shell_temperature
+from engine.inventory.shell import (
+    COLDEST_AIR_C,
+    HOTTEST_AIR_C,
+    corrects_shell,
+    shell_correction,
+    shell_temperature,
+)
 from engine.inventory.state import Inventory, Observation
 from engine.petroleum.density import StatedDensity, density_in_air
 from engine.petroleum.liquid import Liquid, check_temperature
@@ -164,7 +170,7 @@ class Chain:
         if air is not None and rule != "insulated":
             instead = "the shell is taken to be at the liquid's temperature"
             air_c = verdict.take(air, "air temperature", instead)
-            if air_c is not None and not is_like_air(air_c):
+            if air_c is not None and not COLDEST_AIR_C <= air_c <= HOTTEST_AIR_C:
                 verdict.lower(Quality.UNCERTAIN, f"no air is at {air_c:.4g} degC", instead)
                 air_c = None
         shell_c = shell_temperature(liquid_c, air_c, rule)

@@ -6,9 +6,7 @@ from engine.tables.capacity import CapacityTable
 
 ShellRule = Literal["seven-eighths", "mean", "insulated"]
 
-
-def is_like_air(temperature_c: float) -> bool:
-    return -90 <= temperature_c <= 70
+COLDEST_AIR_C, HOTTEST_AIR_C = -90, 70
 
 
 def shell_temperature(liquid_c: float, air_c: float | None, rule: ShellRule) -> float:

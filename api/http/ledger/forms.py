@@ -11,7 +11,7 @@ from api.http.context import Body
 from engine.accounts.dips import DipKind, HandGauging
 from engine.accounts.entries import Analysis
 from engine.errors import InputError
-from engine.inventory.shell import is_like_air
+from engine.inventory.shell import COLDEST_AIR_C, HOTTEST_AIR_C
 from engine.petroleum.density import Hydrometer
 
 
@@ -22,7 +22,7 @@ def _on_a_tape(length_m: float) -> float:
 
 
 def _like_air(temperature_c: float) -> float:
-    if not is_like_air(temperature_c):
+    if not COLDEST_AIR_C <= temperature_c <= HOTTEST_AIR_C:
         raise InputError("no air is at that temperature; check the unit")
     return temperature_c
 
