@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, insert, select
 
@@ -47,7 +47,7 @@ def add(connection: Connection, site_id: int, issues: Sequence[Issue]) -> list[I
     adding = insert(issued_tables).values(site_id=site_id).returning(issued_tables.c.id)
     added = []
     for issue in issues:
-        row = issue._asdict() | {"sha256": digests[id(issue.table)]}
+        row: dict[str, Any] = issue._asdict() | {"sha256": digests[id(issue.table)]}
         table = row.pop("table")
         table_id = connection.execute(adding, row).scalar_one()
         certified = row.pop("certificate") is not None
