@@ -1,10 +1,8 @@
 """Running a service with all its outlets, until a signal stops it."""
 
 import asyncio
-import gc
 import logging
 import signal
-import sys
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from functools import partial
@@ -17,12 +15,12 @@ from api.http.app import create_app
 from api.http.server import check_certificate, serve_http
 from api.process import local_key, systemd
 from api.process.listening import listen
+from api.process.tuning import tune
 from engine.errors import InnageError, InputError
 
 Job = Coroutine[Any, Any, None]
 
 _LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
-_MOST_OPEN_FILES = 65_536
 
 log = logging.getLogger(__name__)
 
@@ -38,8 +36,7 @@ async def host(service: Service, on_ready: Callable[[str], None]) -> None:
         stop, reload = _signals()
         url = _local_url(http, listener.getsockname()[1])
         with local_key.published(site, local_key.LocalKey(url, secret)):
-            _tune_interpreter()
-            _allow_open_files()
+            tune()
             jobs = [service.run(), serve_http(app, http, listener), *_outlets(service)]
             jobs += [systemd.feed_watchdog(), _reload_when_asked(service, reload)]
             await _run_until(stop, jobs, partial(on_ready, url))
@@ -111,23 +108,3 @@ async def _reload_when_asked(service: Service, asked: asyncio.Event) -> None:
                 await service.reload()
         except Exception:
             log.exception("the site file was not reloaded")
-
-
-def _allow_open_files() -> None:
-    """Each link takes one, and a shell's usual soft limit is 1,024."""
-    with suppress(ImportError, ValueError):  # Windows has no limit; macOS may refuse
-        import resource
-
-        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-        wanted = _MOST_OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, _MOST_OPEN_FILES)
-        if 0 <= soft < wanted:
-            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
-
-
-def _tune_interpreter() -> None:
-    # What is loaded by now lives for ever; scanning it would pause polling for 100 ms at a time.
-    gc.freeze()
-    # By default an export's short-lived rows would bring such a pause about every second.
-    gc.set_threshold(5000, 10, 30)
-    # How long the store's threads can keep the event loop waiting.
-    sys.setswitchinterval(0.001)

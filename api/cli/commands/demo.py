@@ -24,6 +24,7 @@ from api.cli.logs import start_logging
 from api.cli.surveying.partitions import print_partitions
 from api.documents.tables import render_table
 from api.process.hosting import host
+from api.process.tuning import tune
 from drivers.points.reader import read_points
 from engine.survey.geometry import Point
 
@@ -54,6 +55,7 @@ Ctrl-C stops the demo and removes its files."""
 )
 def command(port: int) -> None:
     """Survey a real tank's recorded points, then gauge a small battery, all on simulators."""
+    tune()
     start_logging(logging.WARNING)
     click.echo(_NOTICE)
     with TemporaryDirectory(prefix="innage-demo-") as folder, suppress(KeyboardInterrupt):

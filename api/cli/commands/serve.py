@@ -14,6 +14,7 @@ from acquisition.store.url import shown
 from api.cli.logs import start_logging
 from api.cli.options.site import site_argument
 from api.process.hosting import host
+from api.process.tuning import tune
 
 log = logging.getLogger(__name__)
 
@@ -25,6 +26,7 @@ def command(site_file: Path) -> None:
 
     SIGTERM and Ctrl-C stop it cleanly. SIGHUP reloads the site file.
     """
+    tune()
     start_logging()
     with suppress(KeyboardInterrupt):  # before the service handles it
         asyncio.run(_serve(load_site(site_file)))

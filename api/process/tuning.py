@@ -1,0 +1,29 @@
+"""Settings of the interpreter and the process that suit a long-running poller."""
+
+import gc
+import sys
+from contextlib import suppress
+
+_MOST_OPEN_FILES = 65_536
+
+
+def tune() -> None:
+    """Call it before loading a site, and again once it is loaded."""
+    # What is loaded by now lives for ever; scanning it would pause polling for 100 ms at a time.
+    gc.freeze()
+    # By default an export's short-lived rows would bring such a pause about every second.
+    gc.set_threshold(5000, 10, 30)
+    # How long the store's threads can keep the event loop waiting.
+    sys.setswitchinterval(0.001)
+    _allow_open_files()
+
+
+def _allow_open_files() -> None:
+    """Each link takes one, and a shell's usual soft limit is 1,024."""
+    with suppress(ImportError, ValueError):  # Windows has no limit; macOS may refuse
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _MOST_OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, _MOST_OPEN_FILES)
+        if 0 <= soft < wanted:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
