@@ -8,7 +8,7 @@ _MOST_OPEN_FILES = 65_536
 
 
 def tune() -> None:
-    """Call it before loading a site, and again once it is loaded."""
+    """Call it before opening a service, and again once that is loaded."""
     # What is loaded by now lives for ever; scanning it would pause polling for 100 ms at a time.
     gc.freeze()
     # By default an export's short-lived rows would bring such a pause about every second.

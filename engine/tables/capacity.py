@@ -76,12 +76,6 @@ class CapacityTable:
             return None
         return self._interpolate(self.uncertainties_m3, level_m)
 
-    def area_at(self, level_m: float) -> float:
-        """The table's slope: volume per metre of level."""
-        row = self._row_above(level_m)
-        rise_m = self.levels_m[row] - self.levels_m[row - 1]
-        return (self.volumes_m3[row] - self.volumes_m3[row - 1]) / rise_m
-
     def level_at(self, volume_m3: float) -> float:
         """The lowest level that holds this volume."""
         levels, volumes = self.levels_m, self.volumes_m3

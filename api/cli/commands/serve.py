@@ -26,7 +26,6 @@ def command(site_file: Path) -> None:
 
     SIGTERM and Ctrl-C stop it cleanly. SIGHUP reloads the site file.
     """
-    tune()
     start_logging()
     with suppress(KeyboardInterrupt):  # before the service handles it
         asyncio.run(_serve(load_site(site_file)))
@@ -34,6 +33,7 @@ def command(site_file: Path) -> None:
 
 
 async def _serve(site: Site) -> None:
+    tune()
     async with open_service(site) as service:
         log.info("database %s (SQLite library %s)", shown(site.database), sqlite3.sqlite_version)
         await host(service, lambda url: log.info("serving %s at %s", site.name, url))

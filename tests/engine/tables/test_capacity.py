@@ -14,7 +14,6 @@ TABLE = CapacityTable((0, 1, 2, 4), (5, 15, 15, 55), roof=FloatingRoof(1, 2, 900
 def test_levels_and_volumes_are_interpolated_linearly():
     assert [TABLE.volume_at(level) for level in (0, 0.5, 1.5, 3, 4)] == [5, 10, 15, 35, 55]
     assert [TABLE.level_at(volume) for volume in (5, 10, 15, 35, 55)] == [0, 0.5, 1, 3, 4]
-    assert TABLE.area_at(3) == 20
 
 
 @pytest.mark.parametrize("level_m", [-0.0001, 4.0001, math.nan])
