@@ -18,7 +18,8 @@ from acquisition.config.site import Site, load_site
 from acquisition.service import open_service
 from acquisition.store.engines import DatabaseInUseError
 from acquisition.tokens import new_secret
-from api.http.app import PREFIX, create_app
+from api.http.app import create_app
+from api.http.routers import PREFIX
 from api.process import local_key
 from engine.errors import ConflictError, InputError, NotFoundError, UnavailableError
 

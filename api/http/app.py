@@ -10,6 +10,7 @@ from api.http.guard import Guard
 from api.http.oilfield import OilfieldUnits
 from api.http.problems import answer_with_problems
 from api.http.reference import add_reference
+from api.http.routers import PREFIX
 from api.http.routes import (
     access,
     alarms,
@@ -31,12 +32,10 @@ from api.http.routes import (
 )
 from api.pages.serving import add_pages
 
-PREFIX = "/api/v1"
-
 # Tried in order, so what pollers ask for comes first.
 _SUBJECTS = (
     *(tanks, totals, history, events, site, tables, devices, alarms, movements),
-    *(dips, tickets, reports, recomputations, explain, surveys, access),
+    *(dips, tickets, reports, recomputations, explain, surveys, access, health),
 )
 
 
@@ -49,7 +48,6 @@ def create_app(service: Service, local_secret: str) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
-        generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
     app.state.streams = 0
@@ -57,8 +55,7 @@ def create_app(service: Service, local_secret: str) -> FastAPI:
     # Pollers ask for this most, and FastAPI's handling would cost more than the answer.
     app.add_route(f"{PREFIX}/tanks/{{tank_id}}", tanks.one_tank, include_in_schema=False)
     for subject in _SUBJECTS:
-        app.include_router(subject.router, prefix=PREFIX)
-    app.include_router(health.router)
+        app.router.routes.extend(subject.router.routes)
     add_reference(app)
     add_pages(app)
     answer_with_problems(app)

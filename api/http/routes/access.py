@@ -2,16 +2,17 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query, Request
+from fastapi import Path, Query, Request
 from pydantic import BaseModel, Field
 
 from acquisition.config.values import Name
 from acquisition.store import audit
 from acquisition.store.tokens import Role
 from api.http.context import Administrator, Body, PeriodDep, ServiceDep, name_in_path
+from api.http.routers import router_for
 from api.views import iso
 
-router = APIRouter(tags=["access"])
+router = router_for("access")
 
 
 class Whoami(BaseModel):

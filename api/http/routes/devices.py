@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import Query
 from pydantic import BaseModel, Field
 
 from acquisition.config.devices import Driver
@@ -10,12 +10,13 @@ from acquisition.gauging.field import Field as GaugingField
 from acquisition.gauging.servo import Servo
 from acquisition.store.servo import CommandRecord
 from api.http.context import Body, Operator, ServiceDep, name_in_path
+from api.http.routers import router_for
 from api.views import iso
 from drivers.line import hexadecimal
 from engine.gauging.servo import CommandName, Stage
 from engine.quality import QualityWord
 
-router = APIRouter(tags=["devices"])
+router = router_for("devices")
 
 
 class ServoOut(BaseModel):

@@ -2,7 +2,7 @@
 
 from typing import Annotated, TypeVar
 
-from fastapi import APIRouter, Response
+from fastapi import Response
 from pydantic import BaseModel, Field
 
 from acquisition.config.site import Tank
@@ -13,12 +13,13 @@ from api.http.context import Id, Instant, Operator, ServiceDep, TankDep, Text
 from api.http.ledger.forms import AnalysisForm, GaugingForm, say_if_new
 from api.http.ledger.queries import AnyPeriod, Limit
 from api.http.ledger.views import EntryOut, Figures, entry_view, percent, sent_before
+from api.http.routers import router_for
 from engine.accounts.dips import DipKind, trend
 from engine.accounts.entries import Dip, Entry, Sample
 from engine.accounts.periods import DAY_S
 from engine.petroleum.density import Hydrometer
 
-router = APIRouter(tags=["dips and samples"])
+router = router_for("dips and samples")
 
 _Entry = TypeVar("_Entry", bound=Entry)
 _Corrects = Annotated[

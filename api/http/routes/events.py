@@ -5,17 +5,18 @@ import time
 from collections.abc import AsyncGenerator, Callable
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import Query, Request, Response
 
 from acquisition.service import Service
 from api.documents.layout import Units
 from api.http.context import ServiceDep
 from api.http.oilfield import in_units
+from api.http.routers import router_for
 from api.http.streams import Stream
 from api.views import iso, tank_view, to_json
 from engine.inventory.state import TankState
 
-router = APIRouter(tags=["events"])
+router = router_for("events")
 
 _GATHER_S = 0.05
 _HEARTBEAT_S = 1.0

@@ -2,19 +2,20 @@
 
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Query
+from fastapi import Query
 from pydantic import BaseModel, Field
 
 from acquisition.ledger.explain import Explanation, explain
 from api.http.context import Instant, ServiceDep, TankDep
 from api.http.ledger.views import Figures
+from api.http.routers import router_for
 from api.views import iso
 from engine.inventory.explanation import Step
 from engine.inventory.state import Observation
 from engine.inventory.uncertainty import Budget
 from engine.quality import QualityWord, Reading
 
-router = APIRouter(tags=["explain"])
+router = router_for("explain")
 
 _INPUT_UNITS = {
     "level": "m",

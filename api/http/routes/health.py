@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from fastapi import APIRouter, Request, Response
+from fastapi import Request, Response
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field
 
@@ -10,10 +10,11 @@ from acquisition.service import Service
 from api.http.context import ServiceDep
 from api.http.problems import problem
 from api.http.prometheus import MEDIA_TYPE, exposition
+from api.http.routers import router_for
 from api.views import iso
 from engine.quality import Quality
 
-router = APIRouter(tags=["health"])
+router = router_for("health", prefix="")
 
 
 class HistoryHealth(BaseModel):

@@ -4,7 +4,7 @@ from collections.abc import AsyncGenerator
 from functools import partial
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import Query, Request, Response
 from pydantic import Field
 
 from acquisition.service import Service
@@ -15,12 +15,13 @@ from api.documents.layout import Units
 from api.http.context import KnownTankId, Period, PeriodDep, ServiceDep
 from api.http.downloads import MEDIA_TYPES, attachment
 from api.http.oilfield import in_units, key_in_units
+from api.http.routers import router_for
 from api.http.routes.tanks import JSON_OR_CSV, TankFigures
 from api.http.streams import RowFormat, Rows, Stream, csv_file, json_array
 from api.views import stored_view
 from engine.errors import InputError
 
-router = APIRouter(tags=["history"])
+router = router_for("history")
 
 LONGEST_EXPORT_DAYS = 400
 MOST_ROWS = 10_000

@@ -2,15 +2,16 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import Query
 from pydantic import BaseModel, Field
 
 from api.http.context import PeriodDep, ServiceDep, TankDep
 from api.http.ledger.queries import TankFilter
+from api.http.routers import router_for
 from api.views import iso
 from engine.watch.movements import Movement, MovementKind
 
-router = APIRouter(tags=["movements"])
+router = router_for("movements")
 
 _Limit = Annotated[int, Query(ge=1, le=10_000)]
 

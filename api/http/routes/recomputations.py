@@ -4,7 +4,7 @@ import time
 from functools import partial
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Query
+from fastapi import Query
 from pydantic import BaseModel, Field
 
 from acquisition.ledger.past import in_past
@@ -14,13 +14,14 @@ from acquisition.store import recomputations
 from api.http.context import Administrator, Body, Id, Instant, ServiceDep, Text
 from api.http.ledger.queries import AnyPeriod, Limit, TankFilter
 from api.http.ledger.views import Figures
+from api.http.routers import router_for
 from api.views import iso
 from engine.accounts.periods import Span
 from engine.accounts.recomputation import Recomputation
 from engine.accounts.report import Balance
 from engine.errors import NotFoundError
 
-router = APIRouter(tags=["reports"])
+router = router_for("reports")
 
 
 class RecomputeIn(Body):

@@ -4,7 +4,7 @@ import time
 from datetime import timedelta
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import Path, Query, Response
 
 from acquisition.ledger.past import calendar_of
 from acquisition.ledger.reports import period_report, production
@@ -13,10 +13,11 @@ from api.documents.layout import Language, Layout, Units
 from api.documents.period_report import render_report
 from api.http.context import PeriodDep, ServiceDep, TankDep, Text
 from api.http.downloads import download
+from api.http.routers import router_for
 from engine.accounts.production import Production
 from engine.accounts.report import Report
 
-router = APIRouter(tags=["reports"])
+router = router_for("reports")
 
 _PeriodName = Annotated[
     str,

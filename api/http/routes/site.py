@@ -3,16 +3,16 @@
 import time
 from importlib.metadata import version
 
-from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from acquisition.config.site import Tank
 from acquisition.service import Service
 from api.http.context import Administrator, ServiceDep
+from api.http.routers import router_for
 from api.views import product_name
 from engine.tables.capacity import Shape
 
-router = APIRouter(tags=["site"])
+router = router_for("site")
 
 
 class TankDescription(BaseModel):

@@ -4,7 +4,7 @@ import asyncio
 from functools import partial
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Response
+from fastapi import Depends, HTTPException, Path, Query, Request, Response
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
@@ -16,12 +16,13 @@ from api.documents.layout import Format, Language, Layout, Units, VolumeUnit
 from api.documents.tables import render_table
 from api.http.context import Id, Operator, ServiceDep
 from api.http.downloads import attachment, download
+from api.http.routers import router_for
 from api.http.surveys import fit_views, requests, views
 from api.http.surveys.export import export_csv, export_gsi
 from drivers.charts.options import GaugedBy
 from engine.errors import ConflictError, InputError
 
-router = APIRouter(tags=["surveys"])
+router = router_for("surveys")
 
 _RAW_FILE = {"schema": {"type": "string", "format": "binary"}}
 _RAW_BODY = {"requestBody": {"content": {"application/octet-stream": _RAW_FILE}}}

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Query, Response
+from fastapi import Query, Response
 from pydantic import BaseModel, Field
 
 from acquisition.config.table_source import is_tank_file
@@ -17,12 +17,13 @@ from api.documents.layout import Language, Layout, Units
 from api.documents.tables import render_table
 from api.http.context import Id, Instant, KnownTankId, ServiceDep, TankDep
 from api.http.downloads import download
+from api.http.routers import router_for
 from api.views import iso
 from drivers.charts.options import GaugedBy
 from engine.errors import NotFoundError
 from engine.tables.capacity import CapacityTable, Convention
 
-router = APIRouter(tags=["tables"])
+router = router_for("tables")
 
 At = Annotated[Instant | None, Query(description="Use the table in service then. By default, now.")]
 

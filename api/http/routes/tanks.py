@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
+from fastapi import HTTPException, Path, Query, Request, Response
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field
 
@@ -11,13 +11,14 @@ from api.documents.layout import Units
 from api.http.context import ServiceDep, TankDep, name_in_path
 from api.http.downloads import MEDIA_TYPES
 from api.http.oilfield import in_units, key_in_units
+from api.http.routers import router_for
 from api.http.streams import RowFormat, csv_lines
 from api.views import tank_view, to_json
 from engine.errors import NotFoundError
 from engine.inventory.state import Direction
 from engine.quality import QualityWord
 
-router = APIRouter(tags=["tanks"])
+router = router_for("tanks")
 
 JSON_OR_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}}}}
 _TANK_ID = {"name": "tank_id", "in": "path", "required": True, "schema": {"type": "string"}}

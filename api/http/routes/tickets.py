@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Response
+from fastapi import Response
 from pydantic import BaseModel, Field
 
 from acquisition.ledger.drafting import TicketOrder
@@ -13,6 +13,7 @@ from api.http.context import Body, Id, Instant, Operator, ServiceDep, TankDep, T
 from api.http.ledger.forms import AnalysisForm, GaugingForm, say_if_new
 from api.http.ledger.queries import AnyPeriod, Limit, TankFilter
 from api.http.ledger.views import percent, sent_before
+from api.http.routers import router_for
 from api.views import iso
 from engine.accounts.dips import HandGauging
 from engine.accounts.tickets import (
@@ -26,7 +27,7 @@ from engine.accounts.tickets import (
 from engine.errors import InputError, NotFoundError
 from engine.quality import QualityWord
 
-router = APIRouter(tags=["tickets"])
+router = router_for("tickets")
 
 _GAUGE_VOLUMES = ("tov_m3", "free_water_m3", "roof_adjustment_m3", "gov_m3", "gsv_m3", "nsv_m3")
 

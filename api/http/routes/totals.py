@@ -3,17 +3,17 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from acquisition.config.site import Tank
 from acquisition.service import Service
 from api.http.context import ServiceDep
+from api.http.routers import router_for
 from api.views import product_name
 from engine.inventory.totals import total
 from engine.quality import QualityWord
 
-router = APIRouter(tags=["totals"])
+router = router_for("totals")
 
 
 class Totals(BaseModel):
