@@ -7,6 +7,7 @@ from itertools import takewhile
 
 from drivers.files.options import DecimalMark
 from engine.errors import InputError
+from engine.units import Dimension, Unit, is_unit
 
 _SPACES = " '’\xa0\u2009\u202f"
 _SIGNS = str.maketrans({"−": "-", "–": "-"})
@@ -105,6 +106,11 @@ def is_ambiguous(text: str) -> bool:
         and not isinstance(text, StoredNumber)
         and len(_marks_that_fit(text)) == 2
     )
+
+
+def is_small(unit: Unit) -> bool:
+    """Whether tanks are measured in thousands of it: mm, L, gal, kg and lb."""
+    return unit.scale < (2.0 if is_unit(unit.name, Dimension.MASS) else 0.005)
 
 
 def parse_number(text: str, decimal: DecimalMark | None = None) -> float:

@@ -1,5 +1,6 @@
 """A CSV, text or xlsx file as columns of numbers, quantities, times and text."""
 
+import re
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -15,6 +16,7 @@ from drivers.files.headers import Names
 from drivers.files.numbers import (
     is_ambiguous,
     is_number,
+    is_small,
     parse_number,
     plain_numbers,
     proven_marks,
@@ -35,7 +37,7 @@ if TYPE_CHECKING:
 Value = TypeVar("Value")
 
 _AS_FOUND = FileOptions()
-_SMALL_UNIT = 0.005  # in m or m³: millimetres, litres and gallons are smaller
+_SPACED_THOUSANDS = re.compile(r"-?\d{1,3} \d{3}([.,]\d+)?")
 _BLANKS = {"", "-", "–", "—", "n/a", "N/A", "NA"}
 
 
@@ -89,12 +91,11 @@ class Sheet:
         return array("l", (row.line for row in self.rows()))
 
     def rows(self) -> Iterator[Row]:
-        may_split = self._delimiter == "," and self.headings
         for row in data_rows(all_rows(self._source), self._layout):
-            if may_split and len(row.cells) > self.width and is_number(row.cells[self.width]):
+            if len(row.cells) > self.width and self.headings and (mark := self._split_by(row)):
                 cause = (
                     f"{len(row.cells)} values under {self.width} headings; "
-                    "a number with a comma in it needs quotation marks"
+                    f"a number with a {mark} in it needs quotation marks"
                 )
                 raise self.error_at(row.line, cause)
             yield row
@@ -153,7 +154,6 @@ class Sheet:
         if column < len(self.headings) and self.headings[column].in_feet_and_inches:
             return self._converted(column, lambda c: parse_quantity(undashed(c), dimension, INCHES))
         unit, cells = self._unit_or(column, dimension, default_unit), self.texts(column)
-        self.doubt_points(cells, unit)
         if unit and not unit.inverse and (values := self.plain(cells)):
             return list(map(unit.to_si, values))
         return self._converted(column, lambda c: self.quantity(c, column, dimension, unit), cells)
@@ -204,7 +204,7 @@ class Sheet:
 
     def doubt_points(self, cells: Iterable[str], unit: Unit | None) -> None:
         """In a small unit, 1.234 is as likely to be a thousand times that, and needs proof."""
-        if unit and unit.scale < _SMALL_UNIT and any(map(is_ambiguous, cells)):
+        if unit and is_small(unit) and any(map(is_ambiguous, cells)):
             self._doubts_points = True
 
     def plain(self, cells: Sequence[str]) -> list[float] | None:
@@ -229,6 +229,7 @@ class Sheet:
             return parse_quantity(cell, dimension, unit)
         if unit is None:
             raise InputError(f"{cell} has no unit; give the unit of {dimension} in the heading")
+        self.doubt_points([number], unit)
         return unit.to_si(self.number(number, column))
 
     def place(self, line: int) -> str:
@@ -243,6 +244,14 @@ class Sheet:
             heading = self.headings[column].text[:40] if column < len(self.headings) else ""
             place += f", column {heading or column + 1}"
         return InputError(f"{place}: {cause}")
+
+    def _split_by(self, row: Row) -> str | None:
+        """What may have cut a number in two, in a row that is wider than the header."""
+        if self._delimiter == "," and is_number(row.cells[self.width]):
+            return "comma"
+        if self._delimiter == " " and _SPACED_THOUSANDS.fullmatch(" ".join(row.cells[-2:])):
+            return "space"
+        return None
 
     def _unit_or(self, column: int, dimension: Dimension, default: str | None) -> Unit | None:
         return self.unit(column, dimension) or (unit_named(default, dimension) if default else None)

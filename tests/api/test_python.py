@@ -42,3 +42,10 @@ def test_points_take_the_decimal_mark_that_their_file_does_not_show(tmp_path):
         innage.read_points(tmp_path / "points.csv")
     points = innage.read_points(tmp_path / "points.csv", decimal=",")
     assert points.tolist() == [[1.234, 5.678, 2.5]]
+
+
+def test_a_shot_in_millimetres_needs_proof_of_its_point(tmp_path):
+    (path := tmp_path / "shots.csv").write_text("hz_deg,zenith_deg,slope_mm\n90,90,6.682\n")
+    with pytest.raises(innage.InputError, match="could mean 6682"):
+        innage.read_points(path)
+    assert innage.read_points(path, decimal=",")[0] == pytest.approx([6.682, 0, 0])

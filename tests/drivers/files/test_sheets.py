@@ -87,6 +87,8 @@ def test_the_file_or_the_user_settles_a_doubtful_number(text, options, value):
         ("level\tvolume_l\n1\t1,234", "could mean"),
         ("level\tvolume_l\n1\t1.234", "could mean"),
         ("level,volume_gal\n0,0\n1,1.234", "could mean"),
+        ("level,volume\n1,1.234 L", "could mean"),
+        ("level volume_l\n1 980\n2 1 234,5", "line 3: 3 values under 2 headings; .* a space"),
         ("level;volume_l\n1;0,5\n2;0.7\n3;1,234", "could mean"),
         (workbook(Table=[["level", "volume_l"], [0.5, "1,234"]]), "row 2, .* could mean"),
         ("level,volume_l\n1,980\n2,1,234", "line 3: 3 values under 2 headings"),
@@ -105,12 +107,19 @@ def test_the_file_or_the_user_settles_a_doubtful_number(text, options, value):
         ("1" * 100_001, "limit of 100,000 characters"),
         (b"PK\x03\x04broken", "not a sound xlsx"),
     ],
-    ids=range(22),
+    ids=range(24),
 )
 def test_refusals_name_the_place_and_the_cause(data, cause):
     with pytest.raises(InputError, match=cause):
         sheet = sheet_of(data)
         sheet.quantities(sheet.column(VOLUME), Dimension.VOLUME)
+
+
+def test_a_point_needs_proof_in_kilograms_but_not_in_tonnes():
+    sheet = sheet_of("mass_t,mass_kg\n1.047,1.047")
+    assert sheet.quantities(0, Dimension.MASS) == pytest.approx([1047])
+    with pytest.raises(InputError, match="could mean 1047"):
+        sheet.quantities(1, Dimension.MASS)
 
 
 @pytest.mark.parametrize(
