@@ -8,6 +8,7 @@ from pydantic import ConfigDict, Field, model_validator
 from acquisition.calibration.field_sheets import SheetKey, read_deadwood
 from acquisition.calibration.limits import (
     Extent,
+    Height,
     LinearExpansion,
     LiquidDensity,
     Offset,
@@ -15,7 +16,7 @@ from acquisition.calibration.limits import (
     Words,
     within,
 )
-from acquisition.config.values import Section, Volume
+from acquisition.config.values import FittingVolume, Section
 from engine.calibration.builder import Conditions
 from engine.calibration.geometry import Geometry
 from engine.calibration.model import Deadwood
@@ -26,9 +27,9 @@ from engine.tables.capacity import MILD_STEEL_PER_C, Convention, Shape
 
 class DeadwoodKeys(Section):
     name: Words = "fitting"
-    volume: Annotated[Volume, within(-1e5, 1e5, "-100,000 and 100,000 m3")]
-    from_: Offset = Field(alias="from")
-    to: Offset
+    volume: Annotated[FittingVolume, within(-1e5, 1e5, "-100,000 and 100,000 m3")]
+    from_: Height = Field(alias="from")
+    to: Height
 
     @model_validator(mode="after")
     def _rises(self) -> "DeadwoodKeys":
@@ -41,7 +42,7 @@ class DipPointKeys(Section):
     name: Words
     position: Words | None = None
     reference_height: Extent | None = None
-    height: Offset | None = None
+    height: Height | None = None
 
 
 class CertificateKeys(Section):

@@ -4,7 +4,15 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from acquisition.config.values import Density, Expansion, Length, Positive, Ratio, Temperature
+from acquisition.config.values import (
+    Density,
+    Expansion,
+    Length,
+    Level,
+    Positive,
+    Ratio,
+    Temperature,
+)
 from engine.errors import InputError
 
 _DEEPEST_END = 4  # radii
@@ -19,8 +27,9 @@ def within(low: float, high: float, limits: str) -> AfterValidator:
     return AfterValidator(check)
 
 
-Extent = Annotated[Length, Positive, within(1e-4, 1000, "0.1 mm and 1000 m")]
+Extent = Annotated[Level, Positive, within(1e-4, 1000, "0.1 mm and 1000 m")]
 Offset = Annotated[Length, within(-100, 100, "-100 m and 100 m")]
+Height = Annotated[Level, within(-100, 100, "-100 m and 100 m")]
 Small = Annotated[Length, within(0, 0.1, "0 and 100 mm")]
 ShellTemperature = Annotated[Temperature, within(-200, 400, "-200 °C and 400 °C")]
 LiquidDensity = Annotated[Density, within(300, 3000, "300 and 3000 kg/m3")]

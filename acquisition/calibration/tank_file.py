@@ -31,6 +31,8 @@ def parse_tank_file(data: dict[str, Any], path: Path, **context: object) -> Tank
     """`path` names the file in errors, and its folder holds the files that it names."""
     if not data:
         raise refusal(path, ["the file holds no keys; a tank file starts with its id and shape"])
+    if "shape" not in data and (typed := next((k for k in data if k.lower() == "shape"), None)):
+        raise refusal(path, [f"{typed}: unknown key; did you mean shape?"])
     shape = as_chosen(data.get("shape"), _SHAPES)
     if not isinstance(shape, str) or shape not in _SHAPES:
         cause = "this key is required:" if shape is None else f"{shape!r} is unknown; it must be"

@@ -16,6 +16,7 @@ from acquisition.config.values import (
     Duration,
     Expansion,
     Length,
+    Level,
     Mass,
     NotNegative,
     Positive,
@@ -121,8 +122,8 @@ def _like_a_liquid(density_kg_m3: float) -> float:
 class RoofSection(Section):
     mass: Annotated[Mass, Positive] | None = None
     per_degree_api: Annotated[Volume, Positive] | None = None
-    level_a: Length
-    level_b: Length
+    level_a: Level
+    level_b: Level
     deducted_at: Annotated[Density, AfterValidator(_like_a_liquid)] | None = None
 
     @model_validator(mode="after")
@@ -174,8 +175,8 @@ class TankAccounting(Section):
     shell_temperature_rule: Literal["seven-eighths", "mean"] = "seven-eighths"
     shell_expansion: Annotated[Expansion, AfterValidator(_like_a_shell)] | None = None
     roof: RoofSection | None = None
-    safe_fill_level: Length | None = None
-    suction_level: Length | None = None
+    safe_fill_level: Level | None = None
+    suction_level: Level | None = None
     water_cut_lasts: Duration = Settings.water_cut_lasts_s
     gauge_tolerance: Annotated[Length, Positive] = 0.004
     uncertainty: UncertaintySection | None = None

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from acquisition.config.values import (
     Duration,
     Length,
+    Level,
     NotNegative,
     Positive,
     Ratio,
@@ -28,7 +29,7 @@ def _switch(value: object) -> object:
 
 
 class LevelLimit(Section):
-    limit: Length
+    limit: Level
     deadband: Annotated[Length, NotNegative] = 0.01
     delay: Duration = 5.0
     clear_delay: Duration = 0.0

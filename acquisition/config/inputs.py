@@ -10,6 +10,7 @@ from acquisition.config.values import (
     Density,
     Expansion,
     Length,
+    Level,
     NotNegative,
     Positive,
     Pressure,
@@ -95,11 +96,11 @@ class HeightInput(Input):
     dimension = Dimension.LENGTH
     si_unit = "m"
 
-    value: Length | None = None
+    value: Level | None = None
     min: Length = -10.0
-    max: Length = 200.0
+    max: Level = 200.0
     reads: Literal["level", "ullage"] = "level"
-    reference_height: Annotated[Length, Positive] | None = None
+    reference_height: Annotated[Level, Positive] | None = None
     offset: Length = 0.0
     max_rate: Annotated[Speed, Positive] | None = None
     noise: Annotated[Length, NotNegative] = 0.01
@@ -152,7 +153,7 @@ class AirInput(ThermometerInput):
 
 class Spot(Section):
     source: SourceName = Field(alias="from")
-    height: Length
+    height: Level
 
 
 class TemperatureInput(ThermometerInput):

@@ -6,7 +6,7 @@ from typing import Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
-from acquisition.config.values import ExistingFile, Length, Section, Temperature
+from acquisition.config.values import ExistingFile, Level, Section, Temperature
 from drivers.charts.options import ChartOptions, GaugedBy
 from drivers.charts.reader import read_chart
 from drivers.files.options import DecimalMark
@@ -22,7 +22,7 @@ class TableSource(Section):
     level_unit: str | None = None
     volume_unit: str | None = None
     by: GaugedBy | None = None
-    reference_height: Length | None = None
+    reference_height: Level | None = None
     fractions: ExistingFile | None = None
     shell_temperature: Temperature | None = None
     convention: Convention | None = None

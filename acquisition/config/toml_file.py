@@ -23,6 +23,7 @@ _CURES = {
     "[“”‘’]": 'use straight quotes ("), not typographic ones',
     "[\u00a0\u202f\u200b\u3000]": "the line holds a no-break or invisible space; type it again",
     r"\\": "write a path with /, or in single quotes",
+    r"= *-?\d+,\d+ *(#|$)": "write a bare number with a decimal point, and a quantity in quotes",
     "": 'text and quantities go in quotes, as in height = "1528 mm"',
 }
 _PLAINER = {

@@ -15,8 +15,9 @@ from pydantic import (
     model_validator,
 )
 
+from drivers.files.numbers import is_ambiguous, is_small, split_unit
 from engine.errors import InputError
-from engine.units import Dimension, parse_quantity
+from engine.units import Dimension, parse_quantity, unit_named
 
 
 class Section(BaseModel):
@@ -58,6 +59,22 @@ def _choices_in(annotation: object) -> Iterator[str]:
 
 def _parser(dimension: Dimension) -> Callable[[object], float]:
     return lambda value: parse_quantity(str(value), dimension)
+
+
+def _no_thousands_point(dimension: Dimension, largest: float) -> BeforeValidator:
+    """Refuses "4.800 mm" where 4800 mm, which is at most `largest`, would do as well."""
+
+    def check(written: object) -> object:
+        number, unit = split_unit(str(written).strip())
+        if unit and is_ambiguous(number) and is_small(unit_named(unit, dimension)):
+            plain = number.replace(".", "")
+            if "." in number and abs(parse_quantity(f"{plain} {unit}", dimension)) < largest:
+                raise InputError(
+                    f"{number} could mean {plain} or {number}0; write the one that you mean"
+                )
+        return written
+
+    return BeforeValidator(check)
 
 
 def _written(example: str) -> WithJsonSchema:
@@ -105,9 +122,17 @@ NotNegative = AfterValidator(_not_negative)
 Name = Annotated[str, AfterValidator(_name)]
 
 Length = Annotated[float, BeforeValidator(_parser(Dimension.LENGTH)), _written("1528 mm")]
+# Not for a plate or a tolerance, where "6.350 mm" is what it seems.
+Level = Annotated[Length, _no_thousands_point(Dimension.LENGTH, 100)]
 Area = Annotated[float, BeforeValidator(_parser(Dimension.AREA)), _written("140 m2")]
 Volume = Annotated[float, BeforeValidator(_parser(Dimension.VOLUME)), _written("180 bbl")]
-Mass = Annotated[float, BeforeValidator(_parser(Dimension.MASS)), _written("12 t")]
+FittingVolume = Annotated[Volume, _no_thousands_point(Dimension.VOLUME, 100)]
+Mass = Annotated[
+    float,
+    BeforeValidator(_parser(Dimension.MASS)),
+    _written("12 t"),
+    _no_thousands_point(Dimension.MASS, 1e6),
+]
 Density = Annotated[
     float, BeforeValidator(_parser(Dimension.DENSITY)), Positive, _written("850 kg/m3")
 ]

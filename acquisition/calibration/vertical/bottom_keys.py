@@ -8,6 +8,7 @@ from pydantic import model_validator
 from acquisition.calibration.field_sheets import SheetKey
 from acquisition.calibration.limits import (
     Extent,
+    Height,
     LiquidDensity,
     MeterFactor,
     Offset,
@@ -15,7 +16,7 @@ from acquisition.calibration.limits import (
     within,
 )
 from acquisition.calibration.vertical.shell_keys import SurveyKey
-from acquisition.config.values import Mass, Section, Volume
+from acquisition.config.values import FittingVolume, Mass, Section
 from engine.calibration.result import BottomMethod, RoofKind
 from engine.errors import InputError
 from engine.shapes import bottoms
@@ -44,7 +45,7 @@ class BottomKeys(Section):
     height: Extent | None = None
     depth: Extent | None = None
     readings: SheetKey | None = None
-    dip_plate_reading: Offset | None = None
+    dip_plate_reading: Height | None = None
     points: SurveyKey | None = None
     doses: SheetKey | None = None
     factor: MeterFactor = 1.0
@@ -82,7 +83,7 @@ class BottomKeys(Section):
 class SumpKeys(Section):
     depth: Annotated[Extent, within(1e-4, 10, "0.1 mm and 10 m")]
     diameter: Extent | None = None
-    volume: Annotated[Volume, within(1e-6, 1e3, "1 mL and 1000 m3")] | None = None
+    volume: Annotated[FittingVolume, within(1e-6, 1e3, "1 mL and 1000 m3")] | None = None
     rim: Offset | None = None
 
     @model_validator(mode="after")
@@ -102,10 +103,10 @@ class SumpKeys(Section):
 class RoofKeys(Section):
     kind: RoofKind = "floating"
     mass: Annotated[Mass, within(1, 1e7, "1 kg and 10,000 t")]
-    level_a: Offset | None = None
-    level_b: Offset | None = None
-    lowest_point: Offset | None = None
-    floats_at: Offset | None = None
+    level_a: Height | None = None
+    level_b: Height | None = None
+    lowest_point: Height | None = None
+    floats_at: Height | None = None
     deducted_at: LiquidDensity | None = None
 
     @model_validator(mode="after")

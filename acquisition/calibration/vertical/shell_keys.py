@@ -9,6 +9,7 @@ from acquisition.calibration.field_sheets import SheetKey, path_or_table
 from acquisition.calibration.limits import (
     Extent,
     Fraction,
+    Height,
     LinearExpansion,
     LiquidDensity,
     Offset,
@@ -94,7 +95,7 @@ class StrappingKeys(Section):
     readings: SheetKey | None = None
     seams: SeamKeys | None = None
     step_over_constant: Extent | None = None
-    liquid_level: Offset | None = None
+    liquid_level: Height | None = None
     liquid_density: LiquidDensity | None = None
 
     @model_validator(mode="after")

@@ -19,7 +19,7 @@ from acquisition.calibration.vertical.shell_keys import (
     TapeKeys,
     UncertaintyKeys,
 )
-from acquisition.config.values import Length, Pressure
+from acquisition.config.values import Level, Pressure
 from drivers.files.headers import plain_words
 from engine.calibration.geometry import Course
 from engine.calibration.head import STEEL_MODULUS_PA
@@ -42,7 +42,7 @@ class ShellFile(TankFile):
     shape: Literal["vertical"]
     courses: Annotated[tuple[CourseKeys, ...], Field(min_length=1, max_length=100)]
     survey: SurveyKey | None = None
-    base_z: Annotated[Length, within(-1e4, 1e4, "-10 km and 10 km")] | None = None
+    base_z: Annotated[Level, within(-1e4, 1e4, "-10 km and 10 km")] | None = None
     tilt: Slope | None = None
     modulus: Annotated[Pressure, within(1e9, 1e12, "1 and 1000 GPa")] = STEEL_MODULUS_PA
     tape: TapeKeys = TapeKeys()

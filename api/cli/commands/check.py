@@ -18,7 +18,7 @@ def command(file: Path, as_json: bool) -> None:
 
     It opens no database and speaks to no instrument.
     """
-    kind = "site" if _SITE_KEYS & read_toml(file).keys() else "tank"
+    kind = "site" if _SITE_KEYS & set(map(str.lower, read_toml(file))) else "tank"
     summary, warnings = _check_site(file) if kind == "site" else _check_tank(file)
     warn(*warnings)
     if as_json:

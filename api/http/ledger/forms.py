@@ -6,7 +6,7 @@ from fastapi import Response
 from pydantic import AfterValidator, Field
 
 from acquisition.config.accounting import BaseDensity, VapourPressure
-from acquisition.config.values import Length, Positive, Ratio, Temperature
+from acquisition.config.values import Level, Positive, Ratio, Temperature
 from api.http.context import Body
 from engine.accounts.dips import DipKind, HandGauging
 from engine.accounts.entries import Analysis
@@ -27,7 +27,7 @@ def _like_air(temperature_c: float) -> float:
     return temperature_c
 
 
-TapeLength = Annotated[Length, AfterValidator(_on_a_tape)]
+TapeLength = Annotated[Level, AfterValidator(_on_a_tape)]
 
 
 class GaugingForm(Body):

@@ -92,6 +92,36 @@ def test_a_head_in_capitals_still_needs_its_sizes(tmp_path):
         read_tank_file(path)
 
 
+@pytest.mark.parametrize(
+    ("name", "clean", "typed", "cause"),
+    [
+        ("tilted-horizontal/tank.toml", '"2000 mm"', '"2.000 mm"', "end: 2.000 could mean 2000"),
+        ("tilted-horizontal/tank.toml", '"8000 mm"', '"8.000 mm"', "length: 8.000 could mean"),
+        ("strapped/tank.toml", '"1060 mm"', '"1.060 mm"', "to: 1.060 could mean"),
+        ("strapped/tank.toml", '"-310 L"', '"-1.310 L"', "volume: -1.310 could mean"),
+        ("site.toml", '"12 m"', '"12.000 mm"', "reference_height: 12.000 could mean"),
+        ("site.toml", "table_from", 'roof.mass = "12.500 kg"\ntable_from', "12.500 could mean"),
+        ("strapped/tank.toml", "1.0004", "1,0004", "with a decimal point"),
+        ("strapped/tank.toml", "shape", "Shape", "Shape: unknown key"),
+    ],
+)
+def test_other_conventions_of_typing_are_named(folder, name, clean, typed, cause):
+    path = folder / name
+    path.write_text(path.read_text("utf-8").replace(clean, typed), "utf-8")
+    with pytest.raises(InputError, match=cause):
+        READERS[name](path)
+
+
+def test_a_point_is_decimal_where_thousands_make_no_sense(tmp_path):
+    (path := tmp_path / "tank.toml").write_text(
+        'id = "H"\nshape = "horizontal"\ndiameter = "2.438 m"\nlength = "914.400 mm"\n'
+        'dip_point = "6.350 mm"\nheads = { kind = "conical", depth = "12.125 in" }'
+    )
+    tank = read_tank_file(path)
+    sizes = (tank.diameter, tank.length, tank.dip_point)
+    assert sizes == pytest.approx((2.438, 0.9144, 0.00635))
+
+
 def test_a_file_past_the_limit_is_refused_unread(tmp_path):
     with (path := tmp_path / "site.toml").open("wb") as file:
         file.truncate(MAX_TOML_BYTES + 1)
