@@ -5,12 +5,19 @@ import json
 import re
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Literal, get_args, get_origin
 
 import click
+from pydantic import BaseModel
 
 import innage
+from acquisition.calibration.liquid import LiquidFile
+from acquisition.calibration.tank_file import _SHAPES
 from acquisition.config.http import Http
+from acquisition.config.profiles import _Profile
+from acquisition.config.site import _SiteFile
 from api.cli.main import main
+from api.cli.simulating.scenario_file import Scenario
 from api.http.app import create_app
 from tests.support.programs import ROOT
 
@@ -22,22 +29,57 @@ def python_api():
     for name in innage.__all__:
         public = getattr(innage, name)
         if inspect.isfunction(public):
-            for place, each in enumerate(inspect.signature(public).parameters.values(), 1):
-                how = f"argument {place}" if each.kind is each.POSITIONAL_OR_KEYWORD else "keyword"
-                default = "" if each.default is each.empty else f" = {each.default!r}"
-                yield f"{name}: {how}: {each.name}{default}"
+            yield from _parameters(name, public)
         elif issubclass(public, Exception):
-            yield from (f"{name}: is {base.__name__}" for base in public.__mro__[1:-3])
+            yield from (f"{name}: is {base.__name__}" for base in public.__mro__[1:-2])
         else:
             promised = re.findall(r"`(\w+)`", re.search(rf"\| `{name}` \|(.*)", manual)[1])
             members = {*dir(public), *public.__dataclass_fields__}
-            yield from (f"{name}: has {member}" for member in promised if member in members)
+            for member in filter(members.__contains__, promised):
+                if inspect.isfunction(method := getattr(public, member, None)):
+                    yield from _parameters(f"{name}.{member}", method)
+                else:
+                    yield f"{name}: has {member}"
+
+
+def _parameters(name, function):
+    yield name
+    parameters = (p for p in inspect.signature(function).parameters.values() if p.name != "self")
+    for place, each in enumerate(parameters, 1):
+        how = f"argument {place}" if each.kind is each.POSITIONAL_OR_KEYWORD else "keyword"
+        default = " required" if each.default is each.empty else f" = {each.default!r}"
+        yield f"{name}: {how}: {each.name}{default * (each.kind is not each.VAR_KEYWORD)}"
+
+
+def file_keys():
+    files = {"site": _SiteFile, "profile": _Profile, "scenario": Scenario}
+    for name, model in (files | _SHAPES | {"liquid": LiquidFile}).items():
+        yield from _keys(name, model)
+
+
+def _keys(path, annotation):
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        for name, field in annotation.model_fields.items():
+            key, words = f"{path}.{field.alias or name}", " required" * field.is_required()
+            if isinstance(field.default, str | int | float):
+                words += f" = {field.default!r}"
+            yield key + words
+            yield from _keys(key, field.annotation)
+    elif get_origin(annotation) is Literal:
+        yield from (f"{path}: {choice}" for choice in get_args(annotation))
+    else:
+        for argument in get_args(annotation):
+            yield from _keys(path, argument)
 
 
 def command_line(command=main, path="innage"):
     yield path
+    arguments = [each for each in command.params if isinstance(each, click.Argument)]
     for each in command.params:
-        words = ["|".join(each.opts), "required" * each.required]
+        place = f"argument {arguments.index(each) + 1}" if each in arguments else ""
+        words = [place, "|".join(each.opts + each.secondary_opts), "required" * each.required]
+        words += ["flag" * getattr(each, "is_flag", False), "repeats" * each.multiple]
+        words.append({1: "", -1: "many"}.get(each.nargs, f"takes {each.nargs}"))
         if isinstance(each.type, click.Choice):
             words.append(f"{{{','.join(map(str, each.type.choices))}}}")
         if isinstance(each.default, str | int | float) and not getattr(each, "is_flag", False):
@@ -78,7 +120,12 @@ def _brief(schema):
     return json.dumps(plain, sort_keys=True).replace("#/components/schemas/", "").replace('"', "")
 
 
-SURFACES = {"python.txt": python_api, "commands.txt": command_line, "openapi.txt": openapi}
+SURFACES = {
+    "python.txt": python_api,
+    "commands.txt": command_line,
+    "openapi.txt": openapi,
+    "keys.txt": file_keys,
+}
 
 if __name__ == "__main__":
     for file, surface in SURFACES.items():
