@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 
 class _Lane:
-    """An engine, and a thread for each of its connections."""
+    """An engine, and a thread for each of its connections, so that none waits for the pool."""
 
     def __init__(self, engine: Engine, threads: int, name: str) -> None:
         self.engine = engine
@@ -72,7 +72,7 @@ class Database:
         self._reader = _Lane(reading_engine(url, _READERS), _READERS, "store-reader")
 
     async def write(self, work: Work[Result]) -> Result:
-        """Returns once the work is committed."""
+        """Returns once the work is committed. Cancelling stops only work that has not begun."""
         return await self._writer.submit(work)
 
     async def read(self, work: Work[Result]) -> Result:

@@ -3,6 +3,7 @@
 import sqlite3
 import zlib
 from typing import Any
+from weakref import WeakSet
 
 from sqlalchemy import Connection, Engine, create_engine, event
 
@@ -19,6 +20,28 @@ class DatabaseInUseError(ConflictError):
             f"{shown(url)} is in use by another Innage process; stop that one first, "
             "or give this site its own database"
         )
+
+
+class _SqliteConnection(sqlite3.Connection):
+    """The pool rolls back each connection that it takes in, and that must end its queries.
+
+    A half-read query outlives sqlite3's own rollback, and holds the connection to the data of
+    that moment: its next reader would see old rows, and its next writer a locked database.
+    """
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._cursors: WeakSet[sqlite3.Cursor] = WeakSet()
+
+    def cursor(self, *arguments: Any) -> Any:
+        cursor = super().cursor(*arguments)
+        self._cursors.add(cursor)
+        return cursor
+
+    def rollback(self) -> None:
+        while self._cursors:
+            self._cursors.pop().close()
+        super().rollback()
 
 
 def writing_engine(url: str, site_name: str) -> Engine:
@@ -60,7 +83,11 @@ def _sqlite(url: str, connections: int, pragmas: list[str], begin: str) -> Engin
         max_overflow=0,
         hide_parameters=True,
         # The driver's own transactions leave schema changes out, so we begin them ourselves.
-        connect_args={"timeout": _BUSY_TIMEOUT_S, "isolation_level": None},
+        connect_args={
+            "timeout": _BUSY_TIMEOUT_S,
+            "isolation_level": None,
+            "factory": _SqliteConnection,
+        },
     )
 
     @event.listens_for(engine, "connect")

@@ -45,6 +45,24 @@ async def test_work_that_fails_leaves_nothing_behind(database_url):
         assert await database.read(lambda c: c.scalar(select(func.count()).select_from(sites))) == 1
 
 
+async def test_work_that_fails_amid_its_rows_leaves_no_old_view_behind(database_url):
+    half_read = []  # kept, as a traceback keeps them
+
+    def failing(connection):
+        half_read.append(connection.execute(select(sites)))
+        raise InputError("refused")
+
+    def add(name):
+        return lambda c: c.execute(insert(sites).values(name=name, rolled_up_to=0))
+
+    with open_database(database_url, "north") as database:
+        await database.write(add("south"))
+        with pytest.raises(InputError):
+            await database.read(failing)
+        await database.write(add("east"))
+        assert await database.read(lambda c: c.scalar(select(func.count()).select_from(sites))) == 3
+
+
 async def test_readers_cannot_write(database_url):
     adding = insert(sites).values(name="other", rolled_up_to=0)
     with (
