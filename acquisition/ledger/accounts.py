@@ -12,15 +12,15 @@ from acquisition.ledger.stocks import Stocks
 from acquisition.store import tickets
 from acquisition.store.watch import read_movements
 from engine.accounts.activity import NEXT_TO_MOST_S, Activity, Flow, Transfer
+from engine.accounts.noise import Noise
 from engine.accounts.periods import Span
+from engine.accounts.production import water_had_fallen
 from engine.accounts.stock import Stock, total
 from engine.accounts.sums import over_days
 from engine.accounts.tickets import Ticket
 from engine.errors import InputError
 from engine.inventory.settings import Settings
 from engine.watch.movements import Movement
-
-_OIL_EXPANSION_PER_C = 0.001
 
 
 class Accounts:
@@ -39,7 +39,7 @@ class Accounts:
             flows=[_flow(movement, past.now) for movement in movements],
             gaps=gaps,
             between_dips=between_dips(past, period, gaps),
-            noise_m3=self._noise_m3,
+            noise=Noise.of(past.tank.uncertainties(), past.table_at(period.end).table),
             gauged=bool(past.tank.level),
         )
         self.days = [Span(*day) for day in pairwise(past.calendar.boundaries(*period))]
@@ -98,11 +98,6 @@ class Accounts:
             if each.changes:
                 yield from (each.start, each.end)
 
-    def _noise_m3(self, stock: Stock) -> float:
-        given, table = self.past.tank.uncertainties(), self.past.table_at(self.period.end).table
-        area_m2 = table.capacity_m3 / (table.levels_m[-1] - table.levels_m[0])
-        return given.level_m * area_m2 + given.temperature_c * _OIL_EXPANSION_PER_C * stock.nsv_m3
-
     def _of_balance(self) -> Iterator[str]:
         if self.produced is None:
             yield "no reading or dip gives a net volume in this period"
@@ -117,6 +112,8 @@ class Accounts:
                 )
         for loss in self._activity.losses(self.period):
             yield f"the oil had fallen at {self.past.calendar.written(loss.end)}, with no ticket"
+        for drained in self._activity.drained_while_filling(self.period):
+            yield water_had_fallen(self.past.calendar.written(drained.end))
         if drawn_s := self._activity.drawn_while_filling_s(self.period):
             yield (
                 f"the tank was drawn from for {drawn_s / 3600:.2f} h while it was filling; "

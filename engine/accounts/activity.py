@@ -13,6 +13,7 @@ from itertools import groupby, pairwise
 from math import fsum, inf, isnan
 from typing import NamedTuple
 
+from engine.accounts.noise import Noise
 from engine.accounts.periods import Span
 from engine.accounts.report import Balance
 from engine.accounts.stock import Stock, total
@@ -77,9 +78,8 @@ class _Use(Enum):
 
 @dataclass(frozen=True)
 class Activity:
-    """`noise_m3` is the change of a stock that the instruments alone may show.
+    """At each of `breaks` the arithmetic changed. `change_over` leaves out the step that it makes.
 
-    At each of `breaks` the arithmetic changed. `change_over` leaves out the step that this makes.
     `between_dips` are the spans from one dip to the next where no gauge was read.
     """
 
@@ -90,7 +90,7 @@ class Activity:
     flows: Sequence[Flow]
     gaps: Sequence[Span]
     between_dips: Sequence[Span]
-    noise_m3: Callable[[Stock], float]
+    noise: Noise
     gauged: bool
 
     def account(self, day: Span) -> Account:
@@ -107,15 +107,15 @@ class Activity:
 
         produced, unticketed, water = [], [], []
         for piece, last in zip(map(Span._make, pairwise(cuts)), points[1:], strict=True):
-            change, noise_m3 = self.change_over(piece) or Stock(), self.noise_m3(last.stock)
+            change, noise_m3 = self.change_over(piece) or Stock(), self.noise.oil_m3(last.stock)
             use = self._in_motion(piece, change.nsv_m3, noise_m3, transfers, flows)
             use = use or self._at_rest(change, last.stock, noise_m3)
             if use is _Use.PRODUCTION:
                 produced.append(change)
             elif use is _Use.UNTICKETED:
                 unticketed.append(-change.nsv_m3)
-            if use in (_Use.PRODUCTION, _Use.UNEXPLAINED) and change.water_m3 > -noise_m3:
-                water.append(change.water_m3)  # a larger fall is water that was drained
+            if use in (_Use.PRODUCTION, _Use.UNEXPLAINED) and not self.noise.shows_draining(change):
+                water.append(change.water_m3)
 
         shares = [
             (t.nsv_m3, self._booked(t, day.end) - self._booked(t, day.start)) for t in transfers
@@ -125,7 +125,7 @@ class Activity:
         opening, closing, production = points[0].stock, points[-1].stock, total(produced)
         expected_m3 = opening.nsv_m3 + production.nsv_m3 + receipts - deliveries
         qualities = [_coverage(day, gap_s), *(point.quality for point in points)]
-        if self.drawn_while_filling_s(day) or self.clock_went_back(day) or self.losses(day):
+        if self._is_doubtful(day):
             qualities.append(Quality.UNCERTAIN)
         balance = Balance(
             opening_m3=opening.nsv_m3,
@@ -144,12 +144,14 @@ class Activity:
     def disagreeing(self, period: Span) -> Iterable[Transfer]:
         """The period's tickets that the readings do not bear out."""
         for transfer in self.transfers:
-            if not period.start < transfer.span.end <= period.end:
+            span = transfer.span
+            if not period.overlap_s(span) or self._bears_out(span, transfer.nsv_m3):
                 continue
-            reach, others = self._reach(transfer), (t for t in self.transfers if t is not transfer)
-            shared = any(other.span.overlap_s(reach) for other in others)
-            spans = [transfer.span] if shared else [transfer.span, reach]
-            if not any(self._bears_out(span, transfer.nsv_m3) for span in spans):
+            # Tickets with rough times that share a movement can only be judged together.
+            reach = self._reach(transfer)
+            sharing = [each for each in self.transfers if each.span.overlap_s(reach)]
+            whole = _around([self._reach(each) for each in sharing])
+            if not self._bears_out(whole, fsum(each.nsv_m3 for each in sharing)):
                 yield transfer
 
     def drawn_while_filling_s(self, period: Span) -> float:
@@ -172,6 +174,20 @@ class Activity:
             if of_oil and span.overlap_s(period) and not any(map(span.overlap_s, deliveries))
         ]
 
+    def drained_while_filling(self, period: Span) -> list[Span]:
+        """Two dips cannot show the water that came in between them, if more was drained."""
+        drained = (span for span, of_oil in self._falls if not of_oil and span.overlap_s(period))
+        return [span for span in drained if self._gain_m3(span) > self._doubt_m3(span)]
+
+    def _is_doubtful(self, day: Span) -> bool:
+        return bool(
+            self.drawn_while_filling_s(day)
+            or self.clock_went_back(day)
+            or self.losses(day)
+            or self.drained_while_filling(day)
+            or any(self.disagreeing(day))
+        )
+
     @cached_property
     def _falls(self) -> list[_Fall]:
         """Each is a piece of its own, or it would be netted against the gains around it."""
@@ -180,7 +196,7 @@ class Activity:
             change, doubt_m3 = self.change_over(span) or Stock(), self._doubt_m3(span)
             settled_m3 = change.water_m3 if change.water_m3 > 0 else 0.0
             of_oil = change.gsv_m3 + settled_m3 < -doubt_m3
-            if of_oil or change.water_m3 < -doubt_m3:
+            if of_oil or self.noise.shows_draining(change):
                 falls.append(_Fall(span, of_oil))
         return falls
 
@@ -221,10 +237,8 @@ class Activity:
         """Where only the water's line moved, what was booked as oil before was water."""
         as_oil_m3 = change.water_m3 * (stock.nsv_m3 / stock.gov_m3 if stock.gov_m3 else 1.0)
         if abs(as_oil_m3) > noise_m3 >= abs(change.nsv_m3 + as_oil_m3):
-            if as_oil_m3 > 0:
-                return _Use.PRODUCTION
-            if self.gauged:
-                return _Use.UNTICKETED
+            drained = self.gauged and self.noise.shows_draining(change)
+            return _Use.UNTICKETED if drained else _Use.PRODUCTION
         # GSV, because a new figure for sediment and water brings no oil.
         return _Use.PRODUCTION if min(change.nsv_m3, change.gsv_m3) > noise_m3 else _Use.UNEXPLAINED
 
@@ -258,14 +272,15 @@ class Activity:
         for flow in self.flows:
             if flow.span.overlap_s(transfer.span) and self._is_ticketed(flow):
                 spans.append(flow.span)
-        return Span(min(span.start for span in spans), max(span.end for span in spans))
+        return _around(spans)
 
     def _bears_out(self, span: Span, nsv_m3: float) -> bool:
         return abs(self._gain_m3(span) - nsv_m3) <= self._doubt_m3(span)
 
     def _doubt_m3(self, span: Span) -> float:
         """Of a change between two stocks."""
-        return fsum(self.noise_m3(end.stock) if end else inf for end in map(self.point_at, span))
+        ends = map(self.point_at, span)
+        return fsum(self.noise.oil_m3(end.stock) if end else inf for end in ends)
 
     def _booked(self, transfer: Transfer, time: float) -> float:
         """How much of a ticket had moved by a time, so that the contract hour can split it."""
@@ -274,6 +289,10 @@ class Activity:
             return 0.0 if time <= start else transfer.nsv_m3
         moved_m3 = self._gain_m3(Span(start, time))
         return transfer.nsv_m3 * min(max(moved_m3 / transfer.nsv_m3, 0.0), 1.0)
+
+
+def _around(spans: Sequence[Span]) -> Span:
+    return Span(min(span.start for span in spans), max(span.end for span in spans))
 
 
 def _unknown(gap_s: float) -> Balance:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from math import fsum
 from typing import NamedTuple
 
+from engine.accounts.noise import Noise
 from engine.accounts.periods import DAY_S, ContractCalendar
 from engine.accounts.report import Corrections
 from engine.accounts.stock import Stock, corrections_of, known
@@ -102,7 +103,11 @@ class Dipped(NamedTuple):
 
 
 def production_between(
-    tank_id: str, settings: Settings, dips: Sequence[Dipped], calendar: ContractCalendar
+    tank_id: str,
+    settings: Settings,
+    dips: Sequence[Dipped],
+    noise: Noise,
+    calendar: ContractCalendar,
 ) -> Production:
     """From the first dip to the last: the gain in stock, plus what was delivered meanwhile."""
     if len(dips) < 2:
@@ -112,12 +117,13 @@ def production_between(
     produced = last.stock.minus(first.stock).shifted(delivered_m3)
     doubts, drained_m3 = [], 0.0
     for before, after in pairwise(dips):
-        when = calendar.written(after.time)
-        if after.stock.nsv_m3 + after.delivered_m3 < before.stock.nsv_m3:
+        when, change = calendar.written(after.time), after.stock.minus(before.stock)
+        doubt_m3 = noise.oil_m3(before.stock) + noise.oil_m3(after.stock)
+        if change.nsv_m3 + after.delivered_m3 < -doubt_m3:
             doubts.append(f"the oil had fallen at {when}; that counts against production")
-        if after.stock.water_m3 < before.stock.water_m3:
-            drained_m3 += before.stock.water_m3 - after.stock.water_m3
-            doubts.append(f"the water had fallen at {when}; what came in meanwhile is not counted")
+        if noise.shows_draining(change):
+            drained_m3 -= change.water_m3
+            doubts.append(water_had_fallen(when))
     quality = min(Quality.UNCERTAIN if doubts else Quality.GOOD, *(dip.quality for dip in dips))
     warnings = (*(warning for dip in dips for warning in dip.warnings), *doubts)
     return production_of(
@@ -129,3 +135,7 @@ def production_between(
             produced, known(produced.water_m3 + drained_m3), delivered_m3, quality.word, warnings
         ),
     )
+
+
+def water_had_fallen(when: str) -> str:
+    return f"the water had fallen at {when}; what came in meanwhile is not counted"

@@ -19,6 +19,7 @@ from api.documents.content import text_of
 from api.documents.layout import Layout, Units
 from api.documents.wording import Wording
 from drivers.files.options import DateOrder, DecimalMark, FileOptions
+from engine.accounts.noise import Noise
 from engine.accounts.production import Production, production_between
 from engine.accounts.report import Corrections
 
@@ -74,7 +75,8 @@ def _from_file(
     sheet = read_dips(path, site, tank, table, options)
     warn(*table_warnings, *sheet.warnings)
     dips = [dip for dip in sheet.dips if start <= dip.time <= end]
-    return production_between(tank.id, sheet.settings, dips, calendar_of(site))
+    noise = Noise.of(tank.uncertainties(), table)
+    return production_between(tank.id, sheet.settings, dips, noise, calendar_of(site))
 
 
 def _show(result: Production, words: Wording) -> None:

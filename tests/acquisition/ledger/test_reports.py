@@ -260,3 +260,39 @@ async def test_what_moves_before_or_after_a_well_timed_ticket_is_not_the_tickets
     day = await books.day()
     assert terms(day) == [200, 100, 300, 300, 0]
     assert (day["balance"]["unticketed_m3"], day["warnings"]) == (pytest.approx(120), [])
+
+
+@pytest.mark.parametrize("hours", [(18, 19), (14.7, 15.7), (23.5, 24.5)])
+async def test_a_ticket_that_misses_its_draw_makes_the_day_uncertain(books, hours):
+    books.feed(-1, 25, FILL_THEN_LOAD)
+    await deliver(books, (hours[0], 6.0), (hours[1], 3.0))
+    day = await books.day()
+    assert (day["balance"]["quality"], "1 disagrees" in day["warnings"][0]) == ("uncertain", True)
+
+
+async def test_two_tickets_with_rough_times_are_judged_together(books):
+    books.feed(-1, 25, FILL_THEN_LOAD)
+    await deliver(books, (13.9, 6.0), (14.4, 4.5))
+    await deliver(books, (14.4, 4.5), (14.9, 3.0))
+    day = await books.day()
+    assert terms(day) == [200, 400, 300, 300, 0]
+    assert (day["balance"]["quality"], day["warnings"]) == ("good", [])
+
+
+@pytest.mark.parametrize("tank_id", ["T1", "D1"])
+async def test_water_cuts_that_scatter_bring_no_oil_and_no_water(books, tank_id):
+    for day, water_m in enumerate((0.505, 0.495, 0.505)):
+        cut = dip(24 * day, 2.0, water_level=f"{water_m} m")
+        await books.post(f"/tanks/{tank_id}/dips", cut)
+        books.feed(24 * day, 24 * day + 23.97, 2.0)
+    made = await books.get(f"/tanks/{tank_id}/production", **{"from": at(0), "to": at(48)})
+    figures = [made["oil_m3"], made["water_m3"], made["deliveries_m3"]]
+    assert (figures, made["quality"]) == (pytest.approx([0, 0, 0], abs=1e-6), "good")
+
+
+async def test_water_drained_while_oil_came_in_makes_the_day_uncertain(books):
+    for hour, level_m, water_m in ((0, 2.0, 0.5), (24, 4.0, 0.2)):
+        await books.post("/tanks/D1/dips", dip(hour, level_m, water_level=f"{water_m} m"))
+    day = await books.day("D1")
+    assert (terms(day), day["balance"]["quality"]) == ([150, 230, 0, 380, 0], "uncertain")
+    assert "the water had fallen" in day["warnings"][0]

@@ -74,6 +74,13 @@ def test_drained_water_is_not_taken_from_the_water_produced(tmp_path):
     assert json.loads(result.stdout)["water_bbl"] == pytest.approx(0.6 * 4584.988)
 
 
+def test_dips_that_scatter_bring_no_water_and_no_doubt(tmp_path):
+    levels = ("06:00,3,0.505", "10:00,2.988,0.495", "14:00,3,0.505", "18:00,2.998,0.505")
+    result = from_rows(tmp_path, HEADER, *(f"2023-01-01 {each},38" for each in levels))
+    made = json.loads(result.stdout)
+    assert (made["water_bbl"], made["quality"]) == (pytest.approx(0), "good")
+
+
 @pytest.mark.parametrize(
     ("written", "hours"),
     [
