@@ -60,6 +60,7 @@ def draft_ticket(
     warnings = [
         *(warning for end in ends.values() if end.dip for warning in end.dip.warnings),
         *_doubts(settings, opening, closing),
+        *_meters_doubts(ends["closing"].observation, order.analysis),
         *_changes_between(past, ends["opening"].observation, opening, closing),
     ]
     if quantities.nsv_m3 < 0:
@@ -154,6 +155,13 @@ def _doubts(settings: Settings, opening: Gauge, closing: Gauge) -> Iterator[str]
         yield from inventory.reasons
         if settings.product and inventory.temperature_c is not None:
             yield from settings.product.liquid(settings.base_c).cautions(inventory.temperature_c)
+
+
+def _meters_doubts(closing: Observation, analysis: Analysis) -> Iterator[str]:
+    if closing.density and analysis.density_kg_m3 is None:
+        yield from closing.density.reasons
+        if closing.density.usable is None:
+            yield "the last stated density is used"
 
 
 def _changes_between(

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from engine.quality import Reading
+from engine.quality import Quality, Reading
 from tests.support.books import START, at, books_in, dip, ramps
 from tests.support.service import observed
 
@@ -225,3 +225,14 @@ async def test_a_well_test_in_which_the_oil_fell_is_warned_of(books):
     }
     issued = await books.post(PATH, {"kind": "well-test", "party": "W-7", **ends})
     assert (issued["nsv_m3"], "the oil fell" in issued["warnings"][0]) == (-30, True)
+
+
+@pytest.mark.parametrize(("quality", "kg"), [(Quality.UNCERTAIN, 180_000), (Quality.BAD, 170_000)])
+async def test_a_ticket_says_that_its_density_meter_was_in_doubt(books, quality, kg):
+    for hour, level_m in ((1, 5.0), (2, 3.0)):
+        read = observed(START + 3600 * hour, level_m)
+        density = Reading(900.0, read.time).degraded(quality, "fouled")
+        books.service.observe("T1", read._replace(density=density))
+    ticket = {"kind": "delivery", "opening": {"time": at(1)}, "closing": {"time": at(2)}}
+    issued = await books.post("/tanks/T1/tickets", ticket)
+    assert (issued["mass_kg"], issued["warnings"][0]) == (kg, "fouled")
