@@ -19,7 +19,10 @@ _LINE = re.compile(
     r"(?:\s+[0-9]{1,2}:[0-9]{2}:[0-9]{2})?\s*",
     re.ASCII,
 )
-_OWN_LABEL = re.compile(r"[tr] ?[0-9]* *|.*temp.*", re.IGNORECASE)  # R is for ohms
+# A temperature's or a resistance's, or one that names no quantity.
+_OWN_LABEL = re.compile(
+    r"(?:t|r|rtd|pv|ch|channel|probe|sensor|value)[ _]?[0-9]* *|.*temp.*", re.IGNORECASE
+)
 _SCPI_NO_VALUE = 9.9e37  # overload; 9.91e37 is "not a number"
 _UNITS = {letter: unit_named(letter, Dimension.TEMPERATURE) for letter in "CFK"}
 _HINT = "check the probe's power, baud rate and query"
@@ -28,7 +31,7 @@ _HINT = "check the probe's power, baud rate and query"
 def parse_line(line: str) -> tuple[float, str | None] | None:
     """The number and the unit's letter, or None if the line is no temperature.
 
-    "Humidity: 45" is none: a line with no unit may bear only a temperature's label.
+    "Humidity: 45" is none: a line with no unit may not bear another quantity's label.
     """
     if not (match := _LINE.fullmatch(line)):
         return None

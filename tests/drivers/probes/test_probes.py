@@ -109,6 +109,8 @@ async def test_one_modules_late_reply_is_not_taken_for_its_neighbours(clock, tmp
         (b"Temperature: 21.5\r\nHumidity: 45.2", "", 21.5),
         (b"T1=21.5\r\nTime=120", "", 21.5),
         (b"Probe 1: 21.5 C", "", 21.5),
+        (b"Sensor 1: 21.5\r\nRH: 45", "", 21.5),
+        (b"CH0=21.5", "", 21.5),
         (b"R=138.5055", 'sensor = "Pt100"', 100),
         (b"+2.558700E+01", "", 25.587),
         (b"77", 'reads_in = "degF"', 25),
