@@ -3,10 +3,24 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Generic, TypeVar
 
-from sqlalchemy import ColumnElement, Connection, Row, Table, and_, exists, func, insert, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Executable,
+    FromClause,
+    Row,
+    Table,
+    and_,
+    bindparam,
+    exists,
+    func,
+    insert,
+    select,
+    union,
+)
 
 from acquisition.store.records import from_text, to_text
 from acquisition.store.schema import ledger as schema
@@ -68,26 +82,45 @@ class Book(Generic[_Entry]):
         self, connection: Connection, site_id: int, now: float, tank_id: str | None
     ) -> dict[str, list[_Entry]]:
         """For each tank, the last entry to give each value, and any that are dated later."""
-        columns, correction = self.table.c, self.table.alias()
+        columns = self.table.c
         tanks = [] if tank_id is None else [columns.tank_id == tank_id]
-        standing = ~exists().where(correction.c.corrects == columns.id)
-        ids = set()
-        for name in self.values:
-            last = (
-                select(columns.tank_id, func.max(columns.time).label("time"))
-                .where(columns.site_id == site_id, columns.time <= now, *tanks)
-                .where(columns[name].is_not(None), standing)
-                .group_by(columns.tank_id)
-                .subquery()
-            )
-            same = and_(last.c.tank_id == columns.tank_id, last.c.time == columns.time)
-            found = select(columns.id).join(last, same).where(columns.site_id == site_id)
-            ids |= set(connection.scalars(found))
+        query = self._latest_of_all if tank_id is None else self._latest_of_one
+        ids = connection.scalars(query, {"site_id": site_id, "now": now, "tank_id": tank_id}).all()
         wanted = and_(columns.id.in_(ids) | (columns.time > now), *tanks)
         by_tank = defaultdict(list)
         for entry in self._where(connection, site_id, wanted):
             by_tank[entry.tank_id].append(entry)
         return by_tank
+
+    # These three are kept, since they cost more to build than to run.
+    @cached_property
+    def _corrections(self) -> FromClause:
+        return self.table.alias()
+
+    @cached_property
+    def _latest_of_all(self) -> Executable:
+        return self._latest()
+
+    @cached_property
+    def _latest_of_one(self) -> Executable:
+        return self._latest(self.table.c.tank_id == bindparam("tank_id"))
+
+    def _latest(self, *tanks: ColumnElement[bool]) -> Executable:
+        columns = self.table.c
+        in_site = columns.site_id == bindparam("site_id")
+        standing = ~exists().where(self._corrections.c.corrects == columns.id)
+        found = []
+        for name in self.values:
+            last = (
+                select(columns.tank_id, func.max(columns.time).label("time"))
+                .where(in_site, columns.time <= bindparam("now"), *tanks)
+                .where(columns[name].is_not(None), standing)
+                .group_by(columns.tank_id)
+                .subquery()
+            )
+            same = and_(last.c.tank_id == columns.tank_id, last.c.time == columns.time)
+            found.append(select(columns.id).join(last, same).where(in_site))
+        return union(*found)
 
     def _check_correctable(
         self, connection: Connection, site_id: int, tank_id: str, entry_id: int
@@ -107,7 +140,7 @@ class Book(Generic[_Entry]):
         condition: ColumnElement[bool],
         newest: int | None = None,
     ) -> list[_Entry]:
-        table, correction = self.table, self.table.alias()
+        table, correction = self.table, self._corrections
         rows = connection.execute(
             select(table, correction.c.entered_at.label("corrected_at"))
             .outerjoin(correction, correction.c.corrects == table.c.id)

@@ -1,11 +1,12 @@
 """Stored tank states: each with its figures and the readings that they came from."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import chain
 from typing import Any, NamedTuple
 
 from pydantic_core import from_json, to_json
-from sqlalchemy import Connection, Row, Select, select, tuple_
+from sqlalchemy import Connection, Row, Select, bindparam, select, tuple_
 
 from acquisition.store.schema.history import history
 from engine.inventory.state import Inventory, Motion, Observation, TankState
@@ -43,17 +44,13 @@ def at_or_before(
     connection: Connection, site_id: int, tank_id: str, time: float, *, usable: bool = False
 ) -> TankState | None:
     """The last state up to a time. With `usable`, the last that is not bad."""
-    query = _of_tank(site_id, tank_id, usable).where(history.c.time <= time)
-    row = connection.execute(query.order_by(history.c.time.desc(), history.c.id.desc()).limit(1))
-    return next(map(_state, row.all()), None)
+    return _first(connection, _nearest(before=True, usable=usable), site_id, tank_id, time)
 
 
 def at_or_after(
     connection: Connection, site_id: int, tank_id: str, time: float, *, usable: bool = False
 ) -> TankState | None:
-    query = _of_tank(site_id, tank_id, usable).where(history.c.time >= time)
-    row = connection.execute(query.order_by(history.c.time, history.c.id).limit(1))
-    return next(map(_state, row.all()), None)
+    return _first(connection, _nearest(before=False, usable=usable), site_id, tank_id, time)
 
 
 def page(
@@ -64,7 +61,8 @@ def page(
     Start with `Position(start, 0)`.
     """
     rows = connection.execute(
-        _of_tank(site_id, tank_id, usable=False)
+        select(history)
+        .where(history.c.site_id == site_id, history.c.tank_id == tank_id)
         .where(history.c.time >= after.time, history.c.time < end)
         .where(tuple_(history.c.time, history.c.id) > tuple_(*after))
         .order_by(history.c.time, history.c.id)
@@ -74,9 +72,26 @@ def page(
     return [_state(row) for row in rows[:limit]], onward
 
 
-def _of_tank(site_id: int, tank_id: str, usable: bool) -> Select[Any]:
-    query = select(history).where(history.c.site_id == site_id, history.c.tank_id == tank_id)
-    return query.where(history.c.quality > int(Quality.BAD)) if usable else query
+@cache  # a month's report asks thousands of times, and building a query costs more than running it
+def _nearest(*, before: bool, usable: bool) -> Select[Any]:
+    columns, time = history.c, bindparam("time", type_=history.c.time.type)
+    query = (
+        select(history)
+        .where(columns.site_id == bindparam("site_id"), columns.tank_id == bindparam("tank_id"))
+        .limit(1)
+    )
+    if usable:
+        query = query.where(columns.quality > int(Quality.BAD))
+    if before:
+        return query.where(columns.time <= time).order_by(columns.time.desc(), columns.id.desc())
+    return query.where(columns.time >= time).order_by(columns.time, columns.id)
+
+
+def _first(
+    connection: Connection, query: Select[Any], site_id: int, tank_id: str, time: float
+) -> TankState | None:
+    rows = connection.execute(query, {"site_id": site_id, "tank_id": tank_id, "time": time})
+    return next(map(_state, rows.all()), None)
 
 
 def _row(site_id: int, state: TankState) -> tuple[object, ...]:

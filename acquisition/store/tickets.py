@@ -8,6 +8,8 @@ from acquisition.store.records import from_text, to_text
 from acquisition.store.schema.ledger import tickets
 from engine.accounts.tickets import Ticket
 
+_CORRECTIONS = tickets.alias()
+
 
 def add(connection: Connection, site_id: int, ticket: Ticket, request: str) -> Ticket:
     last = connection.scalar(select(func.max(tickets.c.number)).filter_by(site_id=site_id))
@@ -60,11 +62,11 @@ def standing(
 def _where(
     connection: Connection, site_id: int, condition: ColumnElement[bool], newest: int | None = None
 ) -> list[Ticket]:
-    correction = tickets.alias()
-    names_it = and_(correction.c.site_id == site_id, correction.c.corrects == tickets.c.number)
+    correction = _CORRECTIONS.c
+    names_it = and_(correction.site_id == site_id, correction.corrects == tickets.c.number)
     rows = connection.execute(
-        select(tickets.c.ticket, correction.c.number)
-        .outerjoin(correction, names_it)
+        select(tickets.c.ticket, correction.number)
+        .outerjoin(_CORRECTIONS, names_it)
         .where(tickets.c.site_id == site_id, condition)
         .order_by(tickets.c.number.desc())
         .limit(newest)
