@@ -10,9 +10,10 @@ demo: .venv/installed
 	$(BIN)/innage demo
 
 # More workers than two cores: many tests wait on sockets and other programs.
+# Bytecode is kept, or each worker would rewrite every test's assertions on every run.
 test: .venv/installed-test
 	@$(COMPILE)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=4 --dist=worksteal
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses=4 --dist=worksteal
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

@@ -1,6 +1,7 @@
 """Heavy work in another process, where it cannot hold up polling."""
 
 import asyncio
+import gc
 import multiprocessing
 import os
 import signal
@@ -61,6 +62,7 @@ def _work(pipe: Connection) -> None:
     if hasattr(os, "nice"):
         os.nice(10)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # a job is mostly imports, which make little garbage
     function, arguments = pipe.recv()
     try:
         outcome = True, function(*arguments)

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -5,11 +6,21 @@ import pytest
 from hypothesis import settings
 
 from tests.support.clock import commanded
+from tests.support.databases import migrated, with_schema
 from tests.support.postgresql import PostgreSQL
 from tests.support.programs import unavailable
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    gc.set_threshold(20_000)
+
+
+def pytest_collection_finish():
+    """Modules and tests live to the end, and scanning them took a tenth of the suite's time."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
@@ -28,12 +39,18 @@ def postgresql():
         yield server
 
 
+@pytest.fixture(scope="session")
+def postgresql_schema(postgresql):
+    return migrated(postgresql.new_database())
+
+
 @pytest.fixture(params=["sqlite", "postgresql"])
 def database_url(request, tmp_path):
-    """An empty database of each kind."""
+    """A database of each kind, with the schema and no rows."""
     if request.param == "sqlite":
-        return f"sqlite:///{tmp_path / 'site.db'}"
-    return request.getfixturevalue("postgresql").new_database()
+        return with_schema(f"sqlite:///{tmp_path / 'site.db'}")
+    schema = request.getfixturevalue("postgresql_schema")
+    return request.getfixturevalue("postgresql").new_database(like=schema)
 
 
 @pytest.fixture

@@ -7,9 +7,10 @@ from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.programs import program
+from tests.support.waiting import PATIENCE_S
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
-_PATIENCE_MS = 45_000
+_PATIENCE_MS = 1000 * PATIENCE_S
 _OFFLINE = [
     "--disable-background-networking",
     "--disable-component-update",

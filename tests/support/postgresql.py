@@ -61,10 +61,12 @@ class PostgreSQL:
                 with suppress(psutil.NoSuchProcess):
                     process.resume()
 
-    def new_database(self):
+    def new_database(self, like=None):
+        """Empty, or a copy of the database at the URL `like`."""
+        template = like.rpartition("/")[2] if like else "template1"
         name, server = f"site_{next(self._numbers)}", f"innage@127.0.0.1:{self.port}"
         with psycopg.connect(f"postgresql://{server}/postgres", autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return f"postgresql+psycopg://{server}/{name}"
 
     def _run(self, name, *arguments):

@@ -8,14 +8,14 @@ from types import SimpleNamespace
 
 import httpx2
 
-from acquisition.config.site import load_site
 from acquisition.service import open_service
 from api.http.app import create_app
 from api.process import local_key
 from engine.inventory.state import Observation
 from engine.quality import Reading
+from tests.support.databases import site_with_schema
 from tests.support.programs import INNAGE
-from tests.support.waiting import wait_until
+from tests.support.waiting import PATIENCE_S, wait_until
 
 # 100 m3 a metre, and no shell temperature.
 TABLE = "level_m,volume_m3\n0,0\n10,1000\n"
@@ -73,7 +73,7 @@ def observed(time, level_m, temperature_c=15.0):
 @asynccontextmanager
 async def served(site_path, polling=True):
     """Gives `service`, `app`, and a `client` that may administer."""
-    async with open_service(load_site(site_path)) as service:
+    async with open_service(site_with_schema(site_path)) as service:
         app = create_app(service, "local-secret")
         async with httpx2.AsyncClient(
             transport=httpx2.ASGITransport(app),
@@ -92,7 +92,7 @@ async def served(site_path, polling=True):
 @contextmanager
 def running(site_path, **popen):
     """`innage serve` itself. Gives `process`, `url`, `log` (a path), `client` and `get`."""
-    site, log = load_site(site_path), site_path.with_suffix(".log")
+    site, log = site_with_schema(site_path), site_path.with_suffix(".log")
     stale = local_key.find(site)
     with log.open("ab") as output:
         process = subprocess.Popen([*INNAGE, "serve", site_path], stderr=output, **popen)
@@ -103,10 +103,10 @@ def running(site_path, **popen):
         return key if key != stale else None
 
     try:
-        key = wait_until(fresh_key, 90)
+        key = wait_until(fresh_key)
         headers = {"Authorization": f"Bearer {key.secret}", "Innage-User": "tester"}
         with httpx2.Client(
-            base_url=key.url, headers=headers, timeout=60, trust_env=False, verify=False
+            base_url=key.url, headers=headers, timeout=PATIENCE_S, trust_env=False, verify=False
         ) as client:
 
             def get(path, **params):

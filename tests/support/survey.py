@@ -5,7 +5,6 @@ import math
 from contextlib import asynccontextmanager
 from types import SimpleNamespace
 
-from acquisition.config.site import load_site
 from acquisition.store.database import open_database
 from acquisition.surveys.desk import Answer
 from acquisition.surveys.record import TankCopy
@@ -17,6 +16,7 @@ from simulators.ports import TcpPort
 from simulators.total_station.geocom import GeoComInterface
 from simulators.total_station.station import Station
 from simulators.total_station.tank import Tank
+from tests.support.databases import site_with_schema
 from tests.support.service import write_site
 
 RADIUS_M = 7.0
@@ -59,7 +59,8 @@ def station_keys(link, protocol="geocom", timeout="20 s"):
 async def surveying(folder, station, interface=None, database="sqlite:///site.db", **keys):
     """Gives `surveys`, `port`, and `start(**settings)`, which returns the job."""
     async with TcpPort((interface or GeoComInterface(station)).serve) as port:
-        site = load_site(write_site(folder, station_keys(port.url, **keys), database=database))
+        path = write_site(folder, station_keys(port.url, **keys), database=database)
+        site = site_with_schema(path)
         with open_database(site.database, site.name) as store:
             surveys = Surveys(site, store, TableRegister(store))
 

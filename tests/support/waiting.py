@@ -3,8 +3,11 @@
 import asyncio
 import time
 
+# Only to end a hang. A worker process runs at low priority, and a busy machine all but stops it.
+PATIENCE_S = 120
 
-def wait_until(condition, timeout_s=30):
+
+def wait_until(condition, timeout_s=PATIENCE_S):
     """Return the condition's first true result."""
     deadline = time.monotonic() + timeout_s
     while not (result := condition()):
@@ -13,7 +16,7 @@ def wait_until(condition, timeout_s=30):
     return result
 
 
-async def until(condition, timeout_s=30):
+async def until(condition, timeout_s=PATIENCE_S):
     """As wait_until, inside an event loop."""
     async with asyncio.timeout(timeout_s):
         while not (result := condition()):

@@ -3,9 +3,9 @@ import time
 
 import pytest
 
-from acquisition.config.site import load_site
 from acquisition.service import open_service
 from engine.errors import UnavailableError
+from tests.support.databases import site_with_schema
 from tests.support.service import observed, radar, tank, write_site
 from tests.support.waiting import until
 from tests.support.watched import DAY, HOUR, START, Truth
@@ -20,7 +20,7 @@ alarms.temperature_high = "40 degC"
 
 def opened(folder, more=LIMITS, **settings):
     body = radar("tcp://127.0.0.1:1") + tank(more=more)
-    return open_service(load_site(write_site(folder, body, **settings)))
+    return open_service(site_with_schema(write_site(folder, body, **settings)))
 
 
 def after(service, *readings):
@@ -141,7 +141,7 @@ async def test_a_month_of_swings_trucks_outages_and_restarts_shows_no_leak(tmp_p
 async def test_an_assumed_temperature_cannot_tell_a_leak_from_the_night(tmp_path):
     body = radar("tcp://127.0.0.1:1") + tank().replace("radar-1.temperature", "15 degC")
     truth = Truth(swing_c=4, probe_gain=0, probe_sd_c=0)
-    async with open_service(load_site(write_site(tmp_path, body))) as service:
+    async with open_service(site_with_schema(write_site(tmp_path, body))) as service:
         for observation in truth.observations(2 * DAY, 120):
             service.observe("T1", observation)
         assert await journal(service) == []

@@ -6,7 +6,7 @@ import httpx2
 import pytest
 
 from tests.support.programs import INNAGE
-from tests.support.waiting import wait_until
+from tests.support.waiting import PATIENCE_S, wait_until
 
 
 def test_the_demo_surveys_32_t3_and_then_gauges_it_as_it_fills(tmp_path):
@@ -23,7 +23,9 @@ def test_the_demo_surveys_32_t3_and_then_gauges_it_as_it_fills(tmp_path):
                 1724.340, rel=0.0015
             )
             with httpx2.Client(
-                base_url=re.search(r"curl (\S+)/tanks", said)[1], trust_env=False
+                base_url=re.search(r"curl (\S+)/tanks", said)[1],
+                trust_env=False,
+                timeout=PATIENCE_S,
             ) as api:
 
                 def gsv_m3():
@@ -33,7 +35,7 @@ def test_the_demo_surveys_32_t3_and_then_gauges_it_as_it_fills(tmp_path):
                 wait_until(lambda: gsv_m3() > first_m3)
                 assert len(api.get("/tanks/8D-1/history").json()) > 1400
                 wait_until(
-                    lambda: api.get("/tanks/32-T3/tables").json()[-1]["source"] == "survey 1", 90
+                    lambda: api.get("/tanks/32-T3/tables").json()[-1]["source"] == "survey 1"
                 )
                 assert len(api.get("/surveys/1/shots").json()) == 53
         finally:

@@ -4,8 +4,6 @@ import os
 import subprocess
 import sys
 
-import pytest
-
 from tests.support.service import radar, running, tank, write_site
 
 # Requests name things that exist, to get past the 404. The schemas describe the metric keys.
@@ -17,7 +15,6 @@ units = "metric"
 """
 
 
-@pytest.mark.timeout(280)
 def test_no_request_gets_a_500(tmp_path):
     (tmp_path / "schemathesis.toml").write_text(CONFIG)
     with running(write_site(tmp_path, radar("tcp://127.0.0.1:1") + tank())) as served:

@@ -8,13 +8,13 @@ from contextlib import asynccontextmanager, suppress
 import pytest
 from pymodbus.client import AsyncModbusTcpClient
 
-from acquisition.config.site import load_site
 from acquisition.service import open_service
 from api.modbus_server.register_map import ALARM_BITS, BLOCK, REGISTERS
 from api.modbus_server.server import serve
 from api.views import tank_view
 from engine.errors import UnavailableError
 from engine.watch.alarms import PRIORITIES
+from tests.support.databases import site_with_schema
 from tests.support.programs import ROOT, free_port
 from tests.support.service import observed, radar, tank, write_site
 
@@ -36,7 +36,7 @@ def port():
 
 @asynccontextmanager
 async def serving(path):
-    async with open_service(load_site(path)) as service:
+    async with open_service(site_with_schema(path)) as service:
         task = asyncio.create_task(serve(service))
         await asyncio.sleep(0)
         try:
@@ -154,7 +154,7 @@ async def test_the_allow_list(tmp_path, port, allow, admitted):
 
 async def test_a_port_in_use_is_a_clear_error(tmp_path, port):
     with socket.create_server(("127.0.0.1", port)):
-        async with open_service(load_site(site_file(tmp_path, port))) as service:
+        async with open_service(site_with_schema(site_file(tmp_path, port))) as service:
             with pytest.raises(UnavailableError, match=f"127.0.0.1:{port}: Address already in use"):
                 await serve(service)
 
