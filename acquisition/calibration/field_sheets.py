@@ -10,7 +10,7 @@ from typing import Annotated
 from pydantic import BeforeValidator
 
 from acquisition.config.values import ExistingFile, Section
-from drivers.files.headers import Names, plain_words
+from drivers.files.headers import Names, gist, plain_words
 from drivers.files.numbers import is_number
 from drivers.files.options import DecimalMark, FileOptions
 from drivers.files.sheets import Sheet, read_sheet
@@ -26,9 +26,12 @@ _MASS = ("mass", "weight", "masa", "peso")
 _FROM = ("from", "lowest", "desde")
 _TO = ("to", "highest", "hasta")
 _LEVEL = ("level", "dip", "innage", "nivel", "altura")
-_WATER = ("water temperature", "meter temperature", "temperature", "temp", "temperatura")
-_TANK = ("tank temperature", "shell temperature", "temperatura del tanque")
-_AIR = ("air temperature", "ambient temperature", "temperatura ambiente")
+_WATER = (
+    *("water temperature", "meter temperature", "temperature", "temp", "water temp"),
+    *("temperatura", "temperatura del agua", "temperatura del medidor", "temp agua"),
+)
+_TANK = ("tank temperature", "shell temperature", "temperatura del tanque", "temp tanque")
+_AIR = ("air temperature", "ambient temperature", "temperatura ambiente", "temperatura del aire")
 _STATION = ("station", "radial", "estación")
 _RADIUS = ("radius", "radio")
 _STAFF = ("staff reading", "staff", "reading", "lectura", "lectura de mira")
@@ -252,12 +255,11 @@ def _places(sheet: Sheet, courses: int) -> list[tuple[int, str]]:
 
 def _numbered(sheet: Sheet, names: Names) -> list[int]:
     """The columns called by one of the names and perhaps a number, in that number's order."""
-    stems = "|".join(plain_words(name).replace(" ", "") for name in names)
+    stems = "|".join(map(gist, names))
     found = [
         (int(match[1] or 0), column)
         for column, heading in enumerate(sheet.headings)
-        if heading.name
-        and (match := re.fullmatch(rf"(?:{stems})(\d*)", heading.name.replace(" ", "")))
+        if heading.name and (match := re.fullmatch(rf"(?:{stems})(\d*)", gist(heading.name)))
     ]
     return [column for _, column in sorted(found)]
 

@@ -39,8 +39,14 @@ _WATER = (
     *("water level", "water", "free water", "free water level", "water cut", "water dip"),
     *("agua", "agua libre", "nivel de agua", "nivel de agua libre", "corte de agua"),
 )
-_TEMPERATURE = ("temperature", "temp", "oil temperature", "oil temp", "temperatura")
-_AIR = ("air temperature", "air", "ambient", "ambient temperature", "temperatura ambiente")
+_TEMPERATURE = (
+    *("temperature", "temp", "oil temperature", "oil temp", "product temperature"),
+    *("temperatura", "temperatura del crudo", "temperatura del producto"),
+)
+_AIR = (
+    *("air temperature", "air", "ambient", "ambient temperature"),
+    *("temperatura ambiente", "temperatura del aire"),
+)
 _DENSITY = ("density", "gravity", "api", "api gravity", "densidad", "gravedad")
 _SEDIMENT = ("sediment water", "s&w", "bs&w", "agua y sedimento", "agua y sedimentos")
 _VAPOUR = ("vapour pressure", "vapor pressure", "true vapour pressure", "tvp", "presión de vapor")

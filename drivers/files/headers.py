@@ -24,8 +24,8 @@ class Heading(NamedTuple):
     unit: str
 
     def is_called(self, names: Names) -> bool:
-        own = {_gist(self.name), _gist(self.text[:_LONGEST_HEADING])} - {""}
-        return not own.isdisjoint(map(_gist, names))
+        own = {gist(self.name), gist(self.text[:_LONGEST_HEADING])} - {""}
+        return not own.isdisjoint(map(gist, names))
 
     @property
     def in_feet_and_inches(self) -> bool:
@@ -33,7 +33,7 @@ class Heading(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def _gist(name: str) -> str:
+def gist(name: str) -> str:
     """What "Nivel de agua" and "nivel_agua" have in common."""
     return re.sub(" (de|del|y|of|and) | ", "", plain_words(name))
 

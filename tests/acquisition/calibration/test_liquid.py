@@ -34,6 +34,14 @@ def test_doses_give_the_table_point_by_point(tmp_path, doses):
     assert warned(tank, "only 2 doses")
 
 
+@pytest.mark.parametrize("water", ["Temperatura del agua (°C)", "temperatura_agua_c"])
+def test_spanish_headings_give_the_same(tmp_path, water):
+    rows = "\n0,0,15,15\n1,5,15,15\n2,5,20,30\n"
+    english = dosed(tmp_path, f"level_m,volume_m3,water_temperature_c,tank_temperature_c{rows}")
+    spanish = dosed(tmp_path, f"Nivel (m),Volumen (m3),{water},Temperatura tanque (°C){rows}")
+    assert spanish.table.volumes_m3 == english.table.volumes_m3
+
+
 def test_water_and_shell_are_corrected_for_their_temperatures(tmp_path):
     doses = "level_m,volume_m3,water_temperature_c,tank_temperature_c\n0,0,15,15\n1,5,15,15\n"
     tank = dosed(tmp_path, doses + "2,5,20,30\n", 'table_temperature = "15 degC"')

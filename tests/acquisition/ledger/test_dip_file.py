@@ -36,6 +36,7 @@ def read(tmp_path):
         "Tank No.,Date & Time,Gauge (m),Free water level (m),Oil Temp °C,API gravity",
         "TANQUE,Fecha/Hora,Altura (m),Corte de agua (m),Temp. °C,Gravedad API",
         "tanque,fecha y hora,nivel_petroleo_m,nivel_agua_m,temperatura_c,°API",
+        "Tanque,Fecha,Nivel (m),Agua (m),Temperatura del crudo (°C),API",
     ],
 )
 def test_other_headings_give_the_same(read, header):
