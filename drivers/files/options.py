@@ -1,7 +1,9 @@
 """What a user may state about a file that does not show it."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
+
+from engine.errors import InputError
 
 DecimalMark = Literal[".", ","]
 DateOrder = Literal["dmy", "mdy"]
@@ -12,3 +14,7 @@ class FileOptions:
     decimal: DecimalMark | None = None
     dates: DateOrder | None = None
     worksheet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, *get_args(DecimalMark)):
+            raise InputError('the decimal mark is "." or ","', "decimal")

@@ -70,7 +70,10 @@ def fit_shell(xyz: Floats, seams_m: Sequence[float] = (), *, plain: bool = False
 
 
 def _checked(xyz: Floats) -> Floats:
-    xyz = np.asarray(xyz, dtype=float).reshape(len(xyz), 3)
+    try:
+        xyz = np.asarray(xyz, dtype=float).reshape(len(xyz), 3)
+    except (TypeError, ValueError):
+        raise InputError("the points must be rows of three numbers: x, y and z") from None
     if len(xyz) < 3:
         raise InputError(f"a circle needs at least 3 points, and there are {len(xyz)}")
     if not -FARTHEST_M < xyz.min() <= xyz.max() < FARTHEST_M:

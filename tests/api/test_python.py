@@ -30,6 +30,13 @@ def test_a_chart_takes_the_site_file_s_keys_and_warns_of_its_oddities(tmp_path):
     assert table.volume_at(0.1) == pytest.approx(10)
 
 
+def test_arguments_of_the_wrong_form_raise_input_errors():
+    with pytest.raises(innage.InputError, match="rows of three"):
+        innage.fit_shell([[1, 0], [0, 1], [-1, 0]])
+    with pytest.raises(innage.InputError, match="decimal mark"):
+        innage.read_points(ROOT / "examples/32-T3/points.csv", decimal="comma")
+
+
 def test_a_layout_that_does_not_exist_is_refused(tmp_path):
     table = innage.CapacityTable([0, 1], [0, 10])
     with pytest.raises(innage.InputError, match="units"):
