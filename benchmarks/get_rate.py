@@ -26,7 +26,7 @@ def serve_bare(port: int, figures: dict[str, Any]) -> None:
     async def one_tank(tank_id: str) -> dict[str, Any]:
         return figures
 
-    uvicorn.run(app, host="127.0.0.1", port=port, http="h11", log_level="error")
+    uvicorn.run(app, host="127.0.0.1", port=port, http="h11", log_level="error", access_log=False)
 
 
 def rate(port: int, path: str, seconds: float) -> float:
