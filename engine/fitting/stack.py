@@ -84,7 +84,7 @@ def solve(moments: Floats, terms: list[int]) -> Solution:
     sums = moments[:, own]
     normals = placing.transpose(0, 2, 1) @ sums[:, :, own] @ placing
     sides = np.einsum("bij,bi->bj", placing, sums[:, :, _RESIDUAL])
-    inverse = np.linalg.pinv(normals.sum(axis=0), rcond=1e-14, hermitian=True)
+    inverse = _pseudo_inverse(normals.sum(axis=0))
     step = inverse @ sides.sum(axis=0)
     squares = moments[:, _RESIDUAL, _RESIDUAL] - 2 * sides @ step + normals @ step @ step
     return Solution(step, normals, inverse, np.maximum(squares, 0), moments[:, _RADIUS, _RADIUS])
@@ -110,6 +110,14 @@ def _placing(shared: int, bands: int) -> Floats:
     placing = np.tile(np.eye(shared + 1, shared + bands), (bands, 1, 1))
     placing[:, -1] = np.eye(shared + bands)[shared:]
     return placing
+
+
+def _pseudo_inverse(normal: Floats) -> Floats:
+    """As numpy's pinv, whose generality costs more than the work on a small symmetric matrix."""
+    values, vectors = np.linalg.eigh(normal)
+    kept = np.abs(values) > 1e-14 * np.abs(values).max()
+    inverse: Floats = (vectors[:, kept] / values[kept]) @ vectors[:, kept].T
+    return inverse
 
 
 def _cost(moments: Floats) -> float:
