@@ -7,6 +7,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
+from acquisition.config.site import load_site
 from benchmarks.rig import Gauge, row, simulated_gauges, site_of
 from tests.support.programs import EXAMPLES, INNAGE
 from tests.support.service import running
@@ -29,7 +30,7 @@ def first_reading_s(gauges: list[Gauge], table: Path | None = None) -> float:
     """With a new database, so its making counts."""
     with site_of(gauges, table=table) as site:
         began = time.perf_counter()
-        with running(site) as served:
+        with running(site, load=load_site) as served:
             wait_until(lambda: served.get("/api/v1/tanks")[0]["quality"] == "good")
             return time.perf_counter() - began
 

@@ -90,9 +90,12 @@ async def served(site_path, polling=True):
 
 
 @contextmanager
-def running(site_path, **popen):
-    """`innage serve` itself. Gives `process`, `url`, `log` (a path), `client` and `get`."""
-    site, log = site_with_schema(site_path), site_path.with_suffix(".log")
+def running(site_path, load=site_with_schema, **popen):
+    """`innage serve` itself. Gives `process`, `url`, `log` (a path), `client` and `get`.
+
+    With `load=load_site` it must make its database itself.
+    """
+    site, log = load(site_path), site_path.with_suffix(".log")
     stale = local_key.find(site)
     with log.open("ab") as output:
         process = subprocess.Popen([*INNAGE, "serve", site_path], stderr=output, **popen)

@@ -7,12 +7,12 @@ import time
 PATIENCE_S = 120
 
 
-def wait_until(condition, timeout_s=PATIENCE_S):
+def wait_until(condition, timeout_s=PATIENCE_S, every_s=0.02):
     """Return the condition's first true result."""
     deadline = time.monotonic() + timeout_s
     while not (result := condition()):
         assert time.monotonic() < deadline, f"still {result!r} after {timeout_s} s"
-        time.sleep(0.02)
+        time.sleep(every_s)
     return result
 
 

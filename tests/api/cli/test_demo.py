@@ -32,10 +32,11 @@ def test_the_demo_surveys_32_t3_and_then_gauges_it_as_it_fills(tmp_path):
                     return api.get("/tanks/32-T3").json()["gsv_m3"] or 0
 
                 first_m3 = wait_until(gsv_m3)
-                wait_until(lambda: gsv_m3() > first_m3)
+                wait_until(lambda: gsv_m3() > first_m3, every_s=0.2)
                 assert len(api.get("/tanks/8D-1/history").json()) > 1400
                 wait_until(
-                    lambda: api.get("/tanks/32-T3/tables").json()[-1]["source"] == "survey 1"
+                    lambda: api.get("/tanks/32-T3/tables").json()[-1]["source"] == "survey 1",
+                    every_s=0.5,
                 )
                 assert len(api.get("/surveys/1/shots").json()) == 53
         finally:

@@ -44,7 +44,7 @@ def site(tmp_path_factory):
         link = ports[0].url
         body = [
             station_keys(ports[1].url),
-            radar(link) + radar(link, "radar-2", 2) + _SERVO.format(link=link),
+            radar(link) + radar(link, "radar-2", 2, "1 s") + _SERVO.format(link=link),
             tank("T1", more=_AT_ONCE),
             tank("A/1 #<b>", "radar-2", 'name = "<img src=x>"'),
             tank("S1", "servo"),
