@@ -46,6 +46,8 @@ class Poller:
             async with turn:
                 began = time.monotonic()
                 await self.poll()
+            if len(self.neighbours) > 1:
+                await asyncio.sleep(0)  # the next request goes out while this reading is computed
             for listener in self.listeners:
                 listener(self, True)
             now = time.monotonic()
