@@ -14,7 +14,7 @@ from sqlalchemy import Connection, Engine, insert, select
 from sqlalchemy.exc import DBAPIError, IntegrityError, OperationalError
 
 from acquisition.store.engines import DatabaseInUseError, reading_engine, writing_engine
-from acquisition.store.migrate import is_current, upgrade
+from acquisition.store.migrate import is_current, make_current
 from acquisition.store.schema.base import sites
 from acquisition.store.url import shown, sqlite_file
 from engine.errors import UnavailableError
@@ -84,7 +84,7 @@ class Database:
         except DBAPIError as error:
             raise UnavailableError(f"cannot open {shown(self.url)}: {error.orig}") from error
         if not self._reader.run(is_current):
-            self._writer.run(upgrade)
+            self._writer.run(make_current)
         known = self._reader.run(_site_ids)
         self.site_id = known.get(self._site_name) or self._writer.run(self._add_site)
         if known and self._site_name not in known:

@@ -1,1 +1,1 @@
-"""The database's tables, one module a subject. Migrations make them."""
+"""The database's tables, one module a subject. A change to one needs a migration."""

@@ -1,28 +1,43 @@
-import pkgutil
 import sqlite3
 from contextlib import closing
-from importlib import import_module
 
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.migration import MigrationContext
-from sqlalchemy import func, insert, select
+from sqlalchemy import func, insert, inspect, select, text
 
-from acquisition.store import schema
 from acquisition.store.database import open_database
 from acquisition.store.engines import DatabaseInUseError
-from acquisition.store.schema.base import metadata, sites
+from acquisition.store.schema.base import sites
+from acquisition.store.url import sqlite_file
 from engine.errors import InputError, UnavailableError
 
 
-async def test_the_migrations_make_the_schema(database_url):
-    for module in pkgutil.iter_modules(schema.__path__):
-        import_module(f"{schema.__name__}.{module.name}")
-    with open_database(database_url, "north") as database:
-        differences = await database.read(
-            lambda connection: compare_metadata(MigrationContext.configure(connection), metadata)
+def structure(connection):
+    """All that the database says of its tables, and its revision."""
+    found = inspect(connection)
+    tables = {
+        table: (
+            {each["name"]: repr(each) for each in found.get_columns(table)},
+            found.get_pk_constraint(table),
+            sorted(map(repr, found.get_foreign_keys(table))),
+            sorted(map(repr, found.get_indexes(table))),
+            sorted(map(repr, found.get_unique_constraints(table))),
+            sorted(map(repr, found.get_check_constraints(table))),
+            found.get_table_options(table),
         )
-    assert differences == []
+        for table in found.get_table_names()
+    }
+    if connection.dialect.name == "sqlite":
+        counted = "SELECT name FROM sqlite_master WHERE sql LIKE '%AUTOINCREMENT%'"
+        tables["never reusing an id"] = set(connection.scalars(text(counted)))
+    return tables | {"revision": connection.scalar(text("SELECT * FROM alembic_version"))}
+
+
+async def test_a_new_database_is_what_the_migrations_make(database_url, request, tmp_path):
+    new_url = f"sqlite:///{tmp_path / 'new.db'}"
+    if not sqlite_file(database_url):
+        new_url = request.getfixturevalue("postgresql").new_database()
+    with open_database(database_url, "north") as migrated, open_database(new_url, "north") as new:
+        assert await new.read(structure) == await migrated.read(structure)
 
 
 def test_a_second_writer_for_a_site_is_refused_until_the_first_has_gone(database_url):
