@@ -15,15 +15,20 @@ _End = Literal["opening", "closing"]
 
 def save_movements(connection: Connection, site_id: int, found: Iterable[Movement]) -> None:
     """A movement that is stored as running is brought up to date."""
+    # Built once: that costs more than running them, and a thousand tanks may move together.
+    adding = insert(movements)
+    same = update(movements).filter_by(
+        site_id=site_id, tank_id=bindparam("t"), kind=bindparam("k"), opening_time=bindparam("o")
+    )
     for movement in found:
         key = {"site_id": site_id, "tank_id": movement.tank_id, "kind": movement.kind}
         row: dict[str, Any] = {"interrupted": movement.interrupted}
         for end in get_args(_End):
             if gauging := getattr(movement, end):
                 row |= {f"{end}_{name}": value for name, value in gauging._asdict().items()}
-        same = update(movements).filter_by(**key, opening_time=movement.opening.time)
-        if not connection.execute(same.values(row)).rowcount:
-            connection.execute(insert(movements).values(key | row))
+        sought = {"t": movement.tank_id, "k": movement.kind, "o": movement.opening.time}
+        if not connection.execute(same, sought | row).rowcount:
+            connection.execute(adding, key | row)
 
 
 def read_movements(
