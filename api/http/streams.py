@@ -1,7 +1,10 @@
 """Long answers: how many may run at once, and rows as JSON or CSV."""
 
+import asyncio
 import csv
 import io
+import math
+import time
 from collections.abc import AsyncGenerator, Mapping, Sequence
 from contextlib import aclosing
 from typing import Any, Literal
@@ -13,6 +16,7 @@ from api.http.problems import problem
 from api.views import to_json
 
 MOST_STREAMS = 64
+_LONGEST_REST_S = 0.1
 
 RowFormat = Literal["json", "csv"]
 Rows = Sequence[Mapping[str, Any]]
@@ -42,6 +46,19 @@ class Stream(StreamingResponse):
                 await super().__call__(scope, receive, send)
         finally:
             state.streams -= 1
+
+
+async def giving_way(pages: AsyncGenerator[Rows, None]) -> AsyncGenerator[Rows, None]:
+    """Full speed on an idle service. A page slower than the quickest shows a busy one, so rest."""
+    quickest_s, began = math.inf, None
+    async for rows in pages:
+        yield rows
+        if began is not None:  # the first page was read beforehand
+            took_s = time.monotonic() - began
+            quickest_s = min(quickest_s, took_s)
+            if (rest_s := 2 * (took_s - 1.5 * quickest_s)) > 0:
+                await asyncio.sleep(min(rest_s, _LONGEST_REST_S))
+        began = time.monotonic()
 
 
 async def json_array(pages: AsyncGenerator[Rows, None]) -> AsyncGenerator[bytes, None]:

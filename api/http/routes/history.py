@@ -17,7 +17,7 @@ from api.http.downloads import MEDIA_TYPES, attachment
 from api.http.oilfield import in_units, key_in_units
 from api.http.routers import router_for
 from api.http.routes.tanks import JSON_OR_CSV, TankFigures
-from api.http.streams import RowFormat, Rows, Stream, csv_file, json_array
+from api.http.streams import RowFormat, Rows, Stream, csv_file, giving_way, json_array
 from api.views import stored_view
 from engine.errors import InputError
 
@@ -26,7 +26,7 @@ router = router_for("history")
 LONGEST_EXPORT_DAYS = 400
 MOST_ROWS = 10_000
 # A page is read and written in a few milliseconds, so polling goes on between pages.
-_PAGE_ROWS = 200
+_PAGE_ROWS = 100
 _TO_THE_MILLISECOND = 0.001
 
 
@@ -84,11 +84,12 @@ async def tank_history(
             rows, onward = await _page(service, tank_id, onward, end, None)
             yield in_units(rows, units)
 
+    paced = giving_way(pages(rows, onward))
     if format == "json":
-        return Stream(json_array(pages(rows, onward)), MEDIA_TYPES[".json"], headers)
+        return Stream(json_array(paced), MEDIA_TYPES[".json"], headers)
     keys = (TrendFigures if points else TankFigures).model_fields
     columns = [key_in_units(key, units) for key in keys]
-    return Stream(csv_file(columns, pages(rows, onward)), MEDIA_TYPES[".csv"], headers)
+    return Stream(csv_file(columns, paced), MEDIA_TYPES[".csv"], headers)
 
 
 def _position(after: str | None, period: Period) -> Position:
