@@ -41,13 +41,10 @@ def peer() -> list[float]:
     return [tank.V_from_h(level_m) for level_m in LEVELS_M.tolist()]
 
 
-def best_seconds(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(7):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+def seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
 
 
 def main() -> None:
@@ -56,8 +53,11 @@ def main() -> None:
         level.write_text(TANK_FILE)
         tilted.write_text(f'{TANK_FILE}tilt = "2 deg"')
         volumes = [float(row.split(b",")[1]) for row in ours(level)[1:]]
-        rows, ours_s = len(ours(tilted)), best_seconds(lambda: ours(tilted))
-    gap, peer_s = np.abs(np.subtract(volumes, peer())).max() / volumes[-1], best_seconds(peer)
+        rows = len(ours(tilted))
+        # In turn, so that a change in the machine's speed meets both.
+        turns = [(seconds(lambda: ours(tilted)), seconds(peer)) for _ in range(7)]
+    ours_s, peer_s = np.min(turns, axis=0)
+    gap = np.abs(np.subtract(volumes, peer())).max() / volumes[-1]
     print(f"Innage, tilted  {ours_s * 1e3:8.1f} ms of CPU, {rows} rows")
     print(f"fluids, level   {peer_s * 1e3:8.1f} ms of CPU, {len(LEVELS_M)} rows")
     print(f"ratio           {ours_s / peer_s:8.3f} (target: at most {TARGET})")
