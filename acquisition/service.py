@@ -45,11 +45,11 @@ class Service:
         self._faulty: set[str] = set()
         self._traced: set[str] = set()  # tanks whose traceback is in the log
 
-    async def load(self) -> None:
+    async def load(self, site_tables: SiteTables) -> None:
         site, database = self.site, self.database
         await self.tokens.load()
         await self.tables.load()
-        await self._take_tables(site, load_site_tables(site))
+        await self._take_tables(site, site_tables)
         self.field = Field(site, database, self.observe)
         self.ledger = Ledger(site, database, self.tables, self.board)
         self.movements = Movements(site, database, self.tables)
@@ -151,11 +151,11 @@ class Service:
 
 
 @asynccontextmanager
-async def open_service(site: Site) -> AsyncIterator[Service]:
-    """Load a site's tables and stored state. Nothing is polled until `run`."""
+async def open_service(site: Site, tables: SiteTables | None = None) -> AsyncIterator[Service]:
+    """Load a site's stored state, and its tables unless given. Nothing is polled until `run`."""
     with open_database(site.database, site.name) as database:
         service = Service(site, database)
-        await service.load()
+        await service.load(tables or load_site_tables(site))
         try:
             yield service
         finally:

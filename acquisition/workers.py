@@ -5,7 +5,10 @@ import gc
 import multiprocessing
 import os
 import signal
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar
@@ -27,16 +30,36 @@ async def run_apart(function: Callable[..., Result], *arguments: Any) -> Result:
     async with _turns.setdefault(asyncio.get_running_loop(), asyncio.Semaphore(_AT_ONCE)):
         process, ours = _start()
         try:
-            succeeded, outcome = await asyncio.to_thread(_exchange, ours, function, arguments)
-        except (EOFError, ConnectionError):
-            raise UnavailableError("the worker process died; the machine may lack memory") from None
+            result: Result = await asyncio.to_thread(_exchange, ours, function, arguments)
         finally:
             process.kill()
             await asyncio.to_thread(process.join)
-    if not succeeded:
-        raise outcome
-    result: Result = outcome
     return result
+
+
+@contextmanager
+def head_start(call: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
+    """Begin a call in a fork, which need import nothing again. Gives what waits for the result.
+
+    Only for a process with no other thread. Where there is no fork, the call is made when asked.
+    """
+    if sys.platform != "linux":  # macOS has a fork, but its libraries do not survive one
+        yield call
+        return
+    context = multiprocessing.get_context("fork")
+    ours, theirs = context.Pipe()
+    process = context.Process(target=_work_at_once, args=(theirs, ours, call), daemon=True)
+    with ours:
+        with theirs, suppress(OSError):
+            process.start()
+        if process.pid is None:
+            yield call
+            return
+        try:
+            yield partial(_result, ours)
+        finally:
+            process.kill()
+            process.join()
 
 
 def _start() -> tuple[BaseProcess, Connection]:
@@ -53,19 +76,44 @@ def _start() -> tuple[BaseProcess, Connection]:
 
 def _exchange(pipe: Connection, function: Callable[..., Any], arguments: Any) -> Any:
     with pipe:
-        pipe.send((function, arguments))
-        return pipe.recv()
+        with suppress(ConnectionError):  # it died, as _result will say
+            pipe.send(partial(function, *arguments))
+        return _result(pipe)
+
+
+def _result(pipe: Connection) -> Any:
+    try:
+        succeeded, outcome = pipe.recv()
+    except (EOFError, OSError):
+        raise UnavailableError("the worker process died; the machine may lack memory") from None
+    if not succeeded:
+        raise outcome
+    return outcome
 
 
 def _work(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
+    _settle_in()
     if hasattr(os, "nice"):
         os.nice(10)
+    _answer(pipe, pipe.recv())
+
+
+def _work_at_once(pipe: Connection, parents_end: Connection, call: Callable[[], Any]) -> None:
+    parents_end.close()  # or a long answer to a dead parent would wait for ever
+    _settle_in()
+    _answer(pipe, call)
+
+
+def _settle_in() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # a job is mostly imports, which make little garbage
-    function, arguments = pipe.recv()
+
+
+def _answer(pipe: Connection, call: Callable[[], Any]) -> None:
     try:
-        outcome = True, function(*arguments)
+        outcome = True, call()
     except Exception as error:
         outcome = False, error
-    pipe.send(outcome)
+    with suppress(ConnectionError):  # the parent has gone
+        pipe.send(outcome)

@@ -1,11 +1,11 @@
 """The entry point. A command's module is imported only when it runs, so that help is quick."""
 
-import gc
 import sys
 from importlib import import_module
 
 import click
 
+from api.process.tuning import quick_imports
 from engine.errors import InnageError, InputError
 
 # Each name is a module of `commands/` that holds a click command called `command`.
@@ -42,11 +42,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        gc.disable()  # imports make little garbage, and looking for it slows every start
-        try:
+        with quick_imports():
             command: click.Command = import_module(f"api.cli.commands.{cmd_name}").command
-        finally:
-            gc.enable()
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -2,9 +2,20 @@
 
 import gc
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 _MOST_OPEN_FILES = 65_536
+
+
+@contextmanager
+def quick_imports() -> Iterator[None]:
+    """Imports make little garbage, and looking for it slows every start."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def tune() -> None:

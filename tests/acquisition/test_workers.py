@@ -1,6 +1,8 @@
 import asyncio
 import multiprocessing
 import os
+import subprocess
+import sys
 import time
 
 import pytest
@@ -8,7 +10,7 @@ import pytest
 from acquisition.workers import run_apart
 from engine.errors import InputError, UnavailableError
 from engine.units import Dimension, parse_quantity
-from tests.support.waiting import until
+from tests.support.waiting import PATIENCE_S, until
 
 
 async def test_work_runs_in_another_process():
@@ -32,3 +34,40 @@ async def test_cancelling_ends_the_process():
     with pytest.raises(asyncio.CancelledError):
         await task
     assert multiprocessing.active_children() == []
+
+
+def with_head_start(call, body, before=""):
+    """In a new interpreter, as this one has threads. A fork that lingers holds its output open."""
+    script = (
+        f"import os, time\nfrom acquisition.workers import head_start\n{before}\n"
+        f"with head_start({call}) as result:\n    {body}"
+    )
+    command = [sys.executable, "-c", script]
+    return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S)
+
+
+def test_a_head_start_runs_in_a_fork():
+    assert with_head_start("os.getppid", "print(result() == os.getpid())").stdout == "True\n"
+
+
+@pytest.mark.parametrize(
+    "before",
+    ["import sys; sys.platform = 'darwin'", "os.fork = lambda: os.close(-1)"],
+    ids=["another system", "the fork fails"],
+)
+def test_with_no_fork_the_call_is_made_here(before):
+    assert with_head_start("os.getpid", "print(result() == os.getpid())", before).stdout == "True\n"
+
+
+def test_a_fork_that_dies_is_an_error_not_a_hang():
+    assert "worker process died" in with_head_start("lambda: os._exit(1)", "result()").stderr
+
+
+@pytest.mark.parametrize(
+    ("call", "body"),
+    [("lambda: time.sleep(600)", "pass"), ("lambda: bytes(10**7)", "os._exit(0)")],
+    ids=["not awaited", "its parent dies"],
+)
+def test_a_fork_that_nobody_waits_for_ends_quietly(call, body):
+    ended = with_head_start(call, body)
+    assert (ended.returncode, ended.stderr) == (0, "")

@@ -3,18 +3,20 @@
 import asyncio
 import logging
 import sqlite3
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+from functools import partial
 from pathlib import Path
 
 import click
 
 from acquisition.config.site import Site, load_site
-from acquisition.service import open_service
+from acquisition.config.site_tables import load_site_tables
+from acquisition.config.table_source import is_tank_file
 from acquisition.store.url import shown
+from acquisition.workers import head_start
 from api.cli.logs import start_logging
 from api.cli.options.site import site_argument
-from api.process.hosting import host
-from api.process.tuning import tune
+from api.process.tuning import quick_imports, tune
 
 log = logging.getLogger(__name__)
 
@@ -28,12 +30,26 @@ def command(site_file: Path) -> None:
     """
     start_logging()
     with suppress(KeyboardInterrupt):  # before the service handles it
-        asyncio.run(_serve(load_site(site_file)))
+        _serve(load_site(site_file))
     log.info("stopped")
 
 
-async def _serve(site: Site) -> None:
-    tune()
-    async with open_service(site) as service:
-        log.info("database %s (SQLite library %s)", shown(site.database), sqlite3.sqlite_version)
-        await host(service, lambda url: log.info("serving %s at %s", site.name, url))
+def _serve(site: Site) -> None:
+    """A tank file needs numpy and scipy, which a fork imports while the HTTP side is imported."""
+    reading = partial(load_site_tables, site)
+    has_tank_files = any(is_tank_file(tank.table.path) for tank in site.tanks)
+    with head_start(reading) if has_tank_files else nullcontext(reading) as read_tables:
+        with quick_imports():
+            from acquisition.service import open_service
+            from api.process.hosting import host
+
+            tune()
+        tables = read_tables()
+
+    async def serve() -> None:
+        async with open_service(site, tables) as service:
+            library = sqlite3.sqlite_version
+            log.info("database %s (SQLite library %s)", shown(site.database), library)
+            await host(service, lambda url: log.info("serving %s at %s", site.name, url))
+
+    asyncio.run(serve())

@@ -85,6 +85,15 @@ def test_gsv_from_a_socket_and_a_pty_agrees_with_a_hand_calculation(tmp_path, ga
         assert "155" in too_hot["reasons"][0]
 
 
+def test_a_bad_tank_file_stops_the_start_and_is_named(tmp_path):
+    (tmp_path / "t1.toml").write_text(TANK_FILE.replace('"10 m"', '"10 kg"'))
+    path = write_site(tmp_path, radar("tcp://127.0.0.1:1") + tank(table="t1.toml"))
+    ended = subprocess.run([*INNAGE, "serve", path], capture_output=True, text=True, timeout=120)
+    assert ended.returncode == 2
+    assert all(part in ended.stderr for part in ("tanks[T1].table", "t1.toml", "inside_diameter"))
+    assert "Traceback" not in ended.stderr
+
+
 def test_a_gauge_that_is_off_spoils_its_own_tank_only_and_recovers(tmp_path, gauges):
     gauges.call(gauges[0].close())
     with running(write_site(tmp_path, gauges.body)) as served:
