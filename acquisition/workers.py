@@ -6,6 +6,8 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -14,7 +16,7 @@ from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
-from engine.errors import UnavailableError
+from engine.errors import InnageError, UnavailableError
 
 Result = TypeVar("Result")
 
@@ -48,10 +50,13 @@ def head_start(call: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
         return
     context = multiprocessing.get_context("fork")
     ours, theirs = context.Pipe()
-    process = context.Process(target=_work_at_once, args=(theirs, ours, call), daemon=True)
+    process = context.Process(target=_work_at_once, args=(theirs, call), daemon=True)
     with ours:
+        # Python drops a Ctrl-C that comes while it forks, so that one is held until after.
+        held = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         with theirs, suppress(OSError):
             process.start()
+        signal.pthread_sigmask(signal.SIG_SETMASK, held)
         if process.pid is None:
             yield call
             return
@@ -98,8 +103,7 @@ def _work(pipe: Connection) -> None:
     _answer(pipe, pipe.recv())
 
 
-def _work_at_once(pipe: Connection, parents_end: Connection, call: Callable[[], Any]) -> None:
-    parents_end.close()  # or a long answer to a dead parent would wait for ever
+def _work_at_once(pipe: Connection, call: Callable[[], Any]) -> None:
     _settle_in()
     _answer(pipe, call)
 
@@ -108,12 +112,21 @@ def _settle_in() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # a job is mostly imports, which make little garbage
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _answer(pipe: Connection, call: Callable[[], Any]) -> None:
     try:
         outcome = True, call()
     except Exception as error:
+        if not isinstance(error, InnageError):  # a traceback does not pickle
+            error.add_note(f"In the worker process:\n{traceback.format_exc()}")
         outcome = False, error
     with suppress(ConnectionError):  # the parent has gone
         pipe.send(outcome)

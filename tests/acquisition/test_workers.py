@@ -1,6 +1,7 @@
 import asyncio
 import multiprocessing
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -20,6 +21,12 @@ async def test_work_runs_in_another_process():
 async def test_its_refusal_comes_back():
     with pytest.raises(InputError, match="has no unit"):
         await run_apart(parse_quantity, "5", Dimension.LENGTH)
+
+
+async def test_a_bug_comes_back_with_where_it_arose():
+    with pytest.raises(TypeError) as raised:
+        await run_apart(os.path.join, 1)
+    assert "in join" in raised.value.__notes__[0]
 
 
 async def test_a_worker_that_dies_is_an_error_not_a_hang():
@@ -59,14 +66,27 @@ def test_with_no_fork_the_call_is_made_here(before):
     assert with_head_start("os.getpid", "print(result() == os.getpid())", before).stdout == "True\n"
 
 
+def test_a_ctrl_c_at_the_moment_of_the_fork_is_heard():
+    before = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "os.register_at_fork(after_in_parent=lambda: signal.raise_signal(signal.SIGINT))"
+    )
+    ended = with_head_start("os.getpid", "print('went on')", before)
+    assert (ended.returncode, ended.stdout) == (-signal.SIGINT, "")
+
+
 def test_a_fork_that_dies_is_an_error_not_a_hang():
     assert "worker process died" in with_head_start("lambda: os._exit(1)", "result()").stderr
 
 
 @pytest.mark.parametrize(
     ("call", "body"),
-    [("lambda: time.sleep(600)", "pass"), ("lambda: bytes(10**7)", "os._exit(0)")],
-    ids=["not awaited", "its parent dies"],
+    [
+        ("lambda: time.sleep(600)", "pass"),
+        ("lambda: time.sleep(600)", "os._exit(0)"),
+        ("lambda: bytes(10**7)", "os._exit(0)"),
+    ],
+    ids=["not awaited", "its parent dies", "with a long answer to give"],
 )
 def test_a_fork_that_nobody_waits_for_ends_quietly(call, body):
     ended = with_head_start(call, body)
